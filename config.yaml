@@ -1,0 +1,115 @@
+# Every setting of sccanet, with its default. Put only what you change in a file of your own:
+#     sccanet run --config mine.yaml --out DIR      or      snakemake --cores all --configfile mine.yaml
+format_version: 1
+
+# Genes × samples: counts, TPM, intensities or logs. With none, a simulated example runs.
+expression: null
+# Columns `sample`, `condition` and any traits. With none, each sample is its own condition.
+samples: null
+# Row id, then `gene` or `symbol` or both. Needed when rows are probes or transcripts.
+annotation: null
+# For enrichment: GMT, GAF or TAIR's GOSLIM table and, for GO terms, an OBO ontology.
+gene_sets: null
+ontology: null
+# A sentence or two about the data, shown with the findings.
+description: null
+# With none: results/analysis, or results/example for the example.
+out: null
+
+# scca is the paper's method and finds a few groups; multistart is ours and finds hundreds.
+# For comparison: scca.sbm, pearson.hc, pearson.sbm, module.dynamic, module.hybrid.
+methods: [scca, multistart]
+seed: 1
+
+input:
+  orientation: auto  # or genes_in_rows, genes_in_columns
+  scale: auto  # or counts, linear, log; `sccanet check` shows what auto decides
+  decimal: auto  # or point, comma
+  worksheet: null  # of an xlsx file that has several
+  layer: null  # of an h5ad file; with none, X
+  exclude_samples: []
+  keep_failed: false  # a library under 1% of the median depth is left out unless this is true
+  batch: []  # columns of the sample sheet to regress out, as categories
+  covariates: []  # the same, but as numbers where they hold numbers
+
+filter:
+  # The most variable genes to keep, or null for all. Time grows with the square of this.
+  max_genes: 5000
+  # `paper` sets the four thresholds below to 0.1, 10, 2 and 7, which suits log2 arrays.
+  preset: default
+  min_variance: null  # of the condition means
+  max_variance: null
+  max_replicate_gap: null  # between replicates of any one condition
+  min_level: null  # in every sample
+
+# Removes the dependence between conditions, for scca and the comparison methods.
+knorm:
+  enabled: true
+  draws: 200
+
+scca:
+  subsamples: 300  # B. Raise it if two seeds disagree; finished subsamples are reused.
+  partitions: 3  # for each subsample. Many more blur one module into another.
+  fraction: 0.7  # of the genes in a subsample; 0.5 to 0.8 all work
+  hubs: 4  # a fit starts at one of this many strongest hubs. More raise recall and cost precision.
+  # Each stage searches all pairs (λ1, λ2) of its values, then removes the genes that it found.
+  # With `relative`, values are multiples of the λ at which half of the fits are empty.
+  grid: relative  # or absolute, where n − 1 is the score of one perfectly correlated gene
+  stages:
+    - [0.9, 1.0, 1.1]
+    - [0.6, 0.7, 0.8]
+    - [0.3, 0.4, 0.5]
+  select: 5  # grid points of lowest entropy that vote
+  # The cut that decides which genes later stages leave out. Unlike clustering.ward, it reruns fits.
+  removal: {clusters: 5, size_below: 30}
+  # `disjoint` does not subsample: it finds the dominant group on the middle grid, and repeats.
+  search: staged
+  disjoint_groups: 5
+  prior_genes: null  # a file of known pathway genes, one on each line
+  prior_penalty: 0.7  # their share of the usual λ
+
+multistart:
+  rounds: 240  # random partitions. Raise it for steadier modules; finished rounds are reused.
+
+significance:
+  # Shuffled tables behind the q-values. Each costs as much as the data; 0 gives no q-values.
+  null_tables: auto  # 6,000 / genes, from 1 to 10
+  level: 0.1  # modules up to this q-value are called significant, and are expanded
+
+# Nothing from here to `grain` reruns a fit.
+clustering:
+  min_size: 3
+  ward: {clusters: 5, size_below: 30}  # cut when this many clusters are below this size
+  sbm: {blocks: 2, level: 0.5, conditional: false}  # an edge is a weight of `level` or more
+  multistart_cut: 0.25  # lower gives larger and looser modules
+
+expansion:
+  fdr: 0.1  # for each module
+  seed_genes: null  # a file of your own genes to grow, one on each line
+
+enrichment:
+  exclude_evidence: [RCA, IEP, ND]  # RCA and IEP come partly from expression, which is circular
+  min_size: 3  # of a gene set, among the analysed genes
+  max_size: 500
+
+# A second data set in which to test the modules.
+preservation:
+  expression: null
+  samples: null
+  permutations: 1000
+
+figures:
+  formats: [png]  # png is always written; add pdf or svg
+  dpi: 150
+  heatmap_genes: 300
+
+# How the fits are cut into jobs. It never changes the modules. A job costs a second to start.
+grain:
+  subsamples_per_job: 150
+  lambdas_per_job: 5
+  rounds_per_job: 120
+
+# For the `arabidopsis` and `paper` targets.
+mirror: null  # a folder that holds the files of resources/downloads.tsv, instead of the network
+paper:
+  preset: full  # or quick, which checks the plumbing on two data sets a cell

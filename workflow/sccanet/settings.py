@@ -1,0 +1,164 @@
+"""Settings: the defaults of config.yaml, overridden by the user's and checked by the schema."""
+
+import copy
+import math
+import os
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from sccanet.errors import SccanetError, listed, suggestion
+from sccanet.project import ROOT
+
+Settings = dict[str, Any]
+BASELINES = ("pearson.hc", "pearson.sbm", "module.dynamic", "module.hybrid")
+DATA_FILES = ("expression", "samples", "annotation", "scca.prior_genes", "expansion.seed_genes")
+REFERENCE_FILES = ("gene_sets", "ontology", "preservation.expression", "preservation.samples")
+WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+NOTHING = ("", "null", "none", "~")
+NULL_GENES = 6000  # pooled over the null tables: a large table yields many null modules by itself
+MOST_NULL_TABLES = 10
+
+
+def read_yaml(path: Path) -> Settings:
+    """Every value stays text until the schema gives it a type, so a sample 007 keeps its name."""
+    import yaml
+
+    from sccanet.inputs.files import read_text
+
+    try:
+        content = yaml.load(read_text(path), yaml.BaseLoader) or {}
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{path}, line {mark.line + 1}" if mark else path
+        problem = getattr(error, "problem", error)
+        raise SccanetError(f"{place}: {problem}. Check the indentation and the quotes.") from None
+    if not isinstance(content, dict):
+        raise SccanetError(f"{path}: a config consists of lines such as 'seed: 1'.")
+    return content
+
+
+@cache
+def _schema() -> Settings:
+    import yaml
+
+    return yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text("utf-8"))
+
+
+def _keys(schema: Settings, prefix: str = "") -> Iterator[str]:
+    for name, part in schema.get("properties", {}).items():
+        yield prefix + name
+        yield from _keys(part, f"{prefix}{name}.")
+
+
+def _unknown(name: str, schema: Settings, prefix: str) -> SccanetError:
+    elsewhere = [key for key in _keys(_schema()) if key.endswith(f".{name}") or key == name]
+    hint = suggestion(prefix + name, elsewhere or [prefix + key for key in schema["properties"]])
+    hint = f" (did you mean {elsewhere[0]!r}?)" if elsewhere else hint
+    if "." in name and prefix + name in _keys(_schema()):
+        hint = " (nest it, as in {}: {{{}: …}})".format(*name.split(".", 1))
+    return SccanetError(f"unknown setting {prefix + name!r}{hint}. config.yaml lists them all.")
+
+
+def _typed(value: Any, schema: Settings, prefix: str = "") -> Any:
+    """Give a value the schema's type: --config passes text, and YAML reads 1e-3 as text."""
+    types = schema.get("type", [])
+    value = value.tolist() if hasattr(value, "tolist") else value
+    absent = value is None or (isinstance(value, str) and value.casefold() in NOTHING)
+    if "object" in types and (absent or isinstance(value, Mapping)):
+        parts = {} if absent else value
+        if unknown := [name for name in parts if name not in schema["properties"]]:
+            raise _unknown(str(unknown[0]), schema, prefix)
+        return {k: _typed(v, schema["properties"][k], f"{prefix}{k}.") for k, v in parts.items()}
+    if "array" in types:
+        if isinstance(value, str):
+            value = [item.strip() for item in value.split(",")]
+        items = [] if absent else value if isinstance(value, list | tuple) else [value]
+        return [_typed(item, schema["items"]) for item in items]
+    if "null" in types and absent:
+        return None
+    if "boolean" in types and isinstance(value, str):
+        return WORDS.get(value.casefold(), value)
+    if ("integer" in types or "number" in types) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except (TypeError, ValueError):
+            return value
+        if str(value).isdecimal():
+            return int(value)
+        return (
+            int(number) if number.is_integer() else number if math.isfinite(number) else str(value)
+        )
+    return str(value) if "string" in types and isinstance(value, int | os.PathLike) else value
+
+
+def _validate(settings: Settings) -> None:
+    from jsonschema import Draft202012Validator
+
+    for error in Draft202012Validator(_schema()).iter_errors(settings):
+        key, problem = ".".join(p for p in error.path if isinstance(p, str)), error.message
+        if key == "format_version":
+            problem = "this config is for a later release. Upgrade sccanet"
+        elif error.validator == "enum":
+            choices = list(map(str, error.validator_value))
+            hint = suggestion(str(error.instance), choices)
+            problem = f"{error.instance!r} is not one of {listed(choices, 10)}{hint}"
+        raise SccanetError(f"{key}: {problem}.")
+
+
+def merged(base: Settings, changes: Mapping[str, Any]) -> Settings:
+    result = copy.deepcopy(base)
+    for name, value in changes.items():
+        nested = isinstance(value, Mapping) and isinstance(result.get(name), dict)
+        result[name] = merged(result[name], value) if nested else value
+    return result
+
+
+@cache
+def _defaults() -> Settings:
+    return _typed(read_yaml(ROOT / "config.yaml"), _schema())
+
+
+def resolve(
+    changes: Mapping[str, Any], base: Settings | None = None, source: str = "config"
+) -> Settings:
+    """Complete, checked settings: `changes` over `base`, or else over the defaults."""
+    try:
+        settings = merged(base or _defaults(), _typed(changes, _schema()))
+        _validate(settings)
+    except SccanetError as error:
+        raise SccanetError(f"{source}: {error}") from None
+    return settings
+
+
+def value_at(settings: Settings, key: str) -> Any:
+    section, _, rest = key.partition(".")
+    return value_at(settings[section], rest) if rest else settings[section]
+
+
+def nested(key: str, value: Any) -> Settings:
+    """'a.b', 1 → {'a': {'b': 1}}."""
+    section, _, rest = key.partition(".")
+    return {section: nested(rest, value) if rest else value}
+
+
+def subset(settings: Settings, *keys: str) -> Settings:
+    """Only some settings. A step gets no more than it needs, so nothing else reruns it."""
+    picked: Settings = {}
+    for key in keys:
+        picked = merged(picked, nested(key, value_at(settings, key)))
+    return picked
+
+
+def stage_grids(scca: Settings) -> list[list[float]]:
+    """The λ values of each stage."""
+    if scca["search"] == "disjoint":
+        return [scca["stages"][len(scca["stages"]) // 2]] * scca["disjoint_groups"]
+    return scca["stages"]
+
+
+def null_table_count(genes: int, setting: int | str) -> int:
+    if setting == "auto":
+        return min(max(round(NULL_GENES / genes), 1), MOST_NULL_TABLES)
+    return int(setting)

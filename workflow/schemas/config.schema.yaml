@@ -1,0 +1,146 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The settings of sccanet. config.yaml explains each and gives its default.
+$defs:
+  path: &path {type: [string, "null"], minLength: 1}
+  count: &count {type: integer, minimum: 1}
+  names: &names {type: array, items: {type: string}}
+  threshold: &threshold {type: [number, "null"]}
+  share: &share {type: number, exclusiveMinimum: 0, maximum: 1}
+  flag: &flag {type: boolean}
+  cut: &cut
+    type: object
+    additionalProperties: false
+    properties:
+      clusters: *count
+      size_below: {type: integer, minimum: 4}
+type: object
+additionalProperties: false
+properties:
+  format_version: {type: integer, enum: [1]}
+  expression: *path
+  samples: *path
+  annotation: *path
+  gene_sets: *path
+  ontology: *path
+  description: *path
+  out: *path
+  methods:
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items:
+      enum: [scca, multistart, scca.sbm, pearson.hc, pearson.sbm, module.dynamic, module.hybrid]
+  seed: {type: integer, minimum: 0}
+  input:
+    type: object
+    additionalProperties: false
+    properties:
+      orientation: {enum: [auto, genes_in_rows, genes_in_columns]}
+      scale: {enum: [auto, counts, linear, log]}
+      decimal: {enum: [auto, point, comma]}
+      worksheet: *path
+      layer: *path
+      exclude_samples: *names
+      keep_failed: *flag
+      batch: *names
+      covariates: *names
+  filter:
+    type: object
+    additionalProperties: false
+    properties:
+      max_genes: {type: [integer, "null"], minimum: 10}
+      preset: {enum: [default, paper]}
+      min_variance: *threshold
+      max_variance: *threshold
+      max_replicate_gap: *threshold
+      min_level: *threshold
+  knorm:
+    type: object
+    additionalProperties: false
+    properties:
+      enabled: *flag
+      draws: *count
+  scca:
+    type: object
+    additionalProperties: false
+    properties:
+      subsamples: *count
+      partitions: *count
+      fraction: *share
+      hubs: *count
+      grid: {enum: [relative, absolute]}
+      stages:
+        type: array
+        minItems: 1
+        items: {type: array, minItems: 1, uniqueItems: true, items: {type: number, minimum: 0}}
+      select: *count
+      removal: *cut
+      search: {enum: [staged, disjoint]}
+      disjoint_groups: *count
+      prior_genes: *path
+      prior_penalty: {type: number, minimum: 0.01, maximum: 1}
+  multistart:
+    type: object
+    additionalProperties: false
+    properties:
+      rounds: *count
+  significance:
+    type: object
+    additionalProperties: false
+    properties:
+      null_tables: {type: [integer, string], minimum: 0, pattern: ^auto$}
+      level: *share
+  clustering:
+    type: object
+    additionalProperties: false
+    properties:
+      min_size: {type: integer, minimum: 3}
+      ward: *cut
+      sbm:
+        type: object
+        additionalProperties: false
+        properties:
+          blocks: {type: integer, minimum: 2}
+          level: *share
+          conditional: *flag
+      multistart_cut: *share
+  expansion:
+    type: object
+    additionalProperties: false
+    properties:
+      fdr: *share
+      seed_genes: *path
+  enrichment:
+    type: object
+    additionalProperties: false
+    properties:
+      exclude_evidence: *names
+      min_size: *count
+      max_size: *count
+  preservation:
+    type: object
+    additionalProperties: false
+    properties:
+      expression: *path
+      samples: *path
+      permutations: {type: integer, minimum: 10}
+  figures:
+    type: object
+    additionalProperties: false
+    properties:
+      formats: {type: array, items: {enum: [png, pdf, svg]}}
+      dpi: {type: integer, minimum: 30, maximum: 600}
+      heatmap_genes: {type: integer, minimum: 10, maximum: 5000}
+  grain:
+    type: object
+    additionalProperties: false
+    properties:
+      subsamples_per_job: *count
+      lambdas_per_job: *count
+      rounds_per_job: *count
+  mirror: *path
+  paper:
+    type: object
+    additionalProperties: false
+    properties:
+      preset: {enum: [full, quick]}
