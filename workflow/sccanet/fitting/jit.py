@@ -1,0 +1,64 @@
+"""Numba compilation with a cache that is safe on shared and read-only installations."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite.binding as llvm
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _cache_name() -> str:
+    """One folder for each CPU type and kernel source, so that racing jobs write equal bytes."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    digest.update((numba.config.CPU_NAME or llvm.get_host_cpu_name()).encode())
+    digest.update((numba.config.CPU_FEATURES or llvm.get_host_cpu_features().flatten()).encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        if b"@kernel" in (text := source.read_bytes()) or b"@intrinsic" in text:
+            digest.update(text)
+    return digest.hexdigest()[:16]
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first writable place outside the installation, or None to compile in memory."""
+    user = getattr(os, "getuid", lambda: 0)()
+    chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
+    for base in (
+        Path(chosen or os.path.expanduser("~/.cache")) / "sccanet",
+        Path(tempfile.gettempdir()) / f"sccanet-{user}",
+    ):
+        try:
+            base.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if base.stat().st_uid != user:  # a cache is code: never load someone else's
+                continue
+            folder = base / _cache_name()
+            folder.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+        except OSError:
+            continue
+    return None
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that releases the GIL, so that threads run it side by side."""
+    folder = cache_folder()
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        compile_ = numba.njit(nogil=True, cache=folder is not None, error_model="numpy")
+        return cast(Function, compile_(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def inlined(function: Function) -> Function:
+    """Compile a helper into its callers. It may not allocate, so it skips reference counting."""
+    compile_ = numba.njit(forceinline=True, error_model="numpy", _nrt=False)
+    return cast(Function, compile_(function))

@@ -1,0 +1,35 @@
+"""Null tables: genes independent of each other, samples as dependent as in the data."""
+
+import numpy as np
+
+from sccanet.fitting.draws import Replicates, stream
+from sccanet.fitting.whitening import standardised
+from sccanet.settings import null_table_count
+
+
+def _shuffle_genes(data: Replicates, values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """For each gene on its own, permute and flip whole conditions, and permute their replicates."""
+    shuffled = np.empty_like(values)
+    for count in np.unique(data.counts):
+        alike = np.flatnonzero(data.counts == count)
+        columns = np.array([np.flatnonzero(data.condition == c) for c in alike])
+        shape = (len(values), len(alike), 1)
+        blocks = np.take_along_axis(values[:, columns], rng.random(shape).argsort(axis=1), axis=1)
+        shuffled[:, columns] = rng.permuted(blocks, axis=2) * rng.choice([-1.0, 1.0], shape)
+    return shuffled
+
+
+def with_null_tables(data: Replicates, setting: int | str, seed: int) -> list[Replicates]:
+    """The data, then its null tables.
+
+    Samples are decorrelated, shuffled gene by gene, and given their covariance back. Unlike
+    Gaussian noise, this keeps a gene's spikes, which make chance correlations more likely.
+    """
+    z = standardised(data.values)
+    variance, axes = np.linalg.eigh(z.T @ z)
+    spread = np.sqrt(np.maximum(variance, 1e-6 * variance.mean()))
+    white, colour = z @ ((axes / spread) @ axes.T), (axes * spread) @ axes.T
+    return [data] + [
+        Replicates(_shuffle_genes(data, white, stream(seed, "null", i)) @ colour, data.condition)
+        for i in range(null_table_count(len(z), setting))
+    ]

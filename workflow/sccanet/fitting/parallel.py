@@ -1,0 +1,30 @@
+"""Threads whose results do not depend on how many there are."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from typing import Any, TypeVar
+
+import scipy.linalg  # noqa: F401  (loads the BLAS that Numba calls, so that it can be limited)
+from threadpoolctl import threadpool_limits
+
+from sccanet.progress import tracked
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def serial_blas() -> AbstractContextManager[Any]:
+    """Limit BLAS to one thread: more would round differently, and fight with ours."""
+    return threadpool_limits(1, user_api="blas")
+
+
+def run_each(
+    function: Callable[[Task], Result], tasks: Sequence[Task], threads: int, label: str
+) -> Iterator[Result]:
+    """Results in the order of the tasks. Call it within `serial_blas`."""
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield from tracked((pool.map if threads > 1 else map)(function, tasks), len(tasks), label)
+    finally:
+        pool.shutdown(cancel_futures=True)
