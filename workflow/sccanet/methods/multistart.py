@@ -1,0 +1,68 @@
+"""Multi-start SCCA: count how often genes are selected together, and cluster the counts."""
+
+import numpy as np
+from scipy import sparse
+
+from sccanet.dataset import Dataset
+from sccanet.fitting.draws import stream
+from sccanet.fitting.multistart import co_selection
+from sccanet.fitting.nulls import with_null_tables
+from sccanet.fitting.parallel import run_each
+from sccanet.fitting.whitening import effective_dimensions, partly_whitened
+from sccanet.methods.found import Found, rank_modules
+from sccanet.methods.records import FOLDS, CoSelection
+from sccanet.network.branches import cosine_network, cut_branches
+from sccanet.network.vote import stability
+from sccanet.settings import Settings
+
+ROUNDS_PER_TASK = 15
+NO_MODULES = (
+    "No genes were selected together often enough to form a module. Try a lower "
+    "clustering.multistart_cut, or more genes with filter.max_genes."
+)
+
+
+def _profiles(data: Dataset, null_tables: int | str, seed: int) -> list[np.ndarray]:
+    return [partly_whitened(t.values) for t in with_null_tables(data.table, null_tables, seed)]
+
+
+def fit_rounds(data: Dataset, settings: Settings, rounds: range, threads: int = 1) -> CoSelection:
+    """Run some rounds, each with its own partition, on the data and on its null tables."""
+    seed, genes = settings["seed"], len(data.genes)
+    tables = _profiles(data, settings["significance"]["null_tables"], seed)
+    profiles = [np.ascontiguousarray(table, np.float32) for table in tables]
+    layers = [(0, [r for r in rounds if r % FOLDS == fold]) for fold in range(FOLDS)]
+    layers += [(table, list(rounds)) for table in range(1, len(profiles))]
+    tasks = [
+        (layer, table, own[first : first + ROUNDS_PER_TASK])
+        for layer, (table, own) in enumerate(layers)
+        for first in range(0, len(own), ROUNDS_PER_TASK)
+    ]
+
+    def one(task: tuple[int, int, list[int]]) -> tuple[int, sparse.csr_array]:
+        layer, table, own = task
+        return layer, co_selection(profiles[table], [stream(seed, "round", r) for r in own])
+
+    sums = [sparse.csr_array((genes, genes), dtype=np.int64) for _ in layers]
+    for layer, part in run_each(one, tasks, threads, "Multi-start batches"):
+        sums[layer] = sums[layer] + part
+    return CoSelection(np.array(rounds), sparse.vstack(sums, format="csr"))
+
+
+def multistart_modules(data: Dataset, counts: CoSelection, settings: Settings) -> Found:
+    options, layers = settings["clustering"], counts.layers()
+    folds, nulls = layers[:FOLDS], layers[FOLDS:]
+    profiles = _profiles(data, len(nulls), settings["seed"])
+    dimensions = effective_dimensions(profiles[0])
+
+    def cluster(network: sparse.csr_array, table: int) -> list[np.ndarray]:
+        groups = cut_branches(network, profiles[table], dimensions, options["multistart_cut"])
+        return [group for group in groups if len(group) >= options["min_size"]]
+
+    network = cosine_network(sum(folds[1:], folds[0]))
+    modules = cluster(network, 0)
+    reruns = [cluster(cosine_network(fold), 0) for fold in folds if fold.nnz]
+    null_modules = [cluster(cosine_network(null), table) for table, null in enumerate(nulls, 1)]
+    notes = [] if modules else [NO_MODULES]
+    stabilities = stability(modules, reruns, len(data.genes))
+    return rank_modules([modules, *null_modules], profiles, stabilities, network, notes)

@@ -1,0 +1,1 @@
+"""From weights to a network, and from a network to groups of genes."""

@@ -1,0 +1,57 @@
+"""Ā = CᵀC / B, for the B × p matrix C of subsample weights, without ever holding all of it."""
+
+import numpy as np
+from scipy import sparse
+
+BLOCK = 256
+MOST_EMPTY = 0.5
+EDGES_PER_GENE = 25
+
+
+def edge_matrix(weights: np.ndarray, genes: np.ndarray) -> np.ndarray:
+    """Ā among some genes, with a zero diagonal and its maximum scaled to 1."""
+    columns = weights[:, genes].astype(np.float64)
+    matrix = columns.T @ columns
+    np.fill_diagonal(matrix, 0)
+    return matrix / (matrix.max(initial=0) or 1)
+
+
+def heaviest_genes(weights: np.ndarray, most: int) -> np.ndarray:
+    """In order, the genes that have weight; the `most` heaviest if there are more."""
+    load = (weights.astype(np.float64) ** 2).sum(axis=0)
+    return np.sort(np.argsort(-load, kind="stable")[: min(most, np.count_nonzero(load))])
+
+
+def entropy(weights: np.ndarray) -> float:
+    """Equation 3.1: −Σ (Āij / S) log(Āij / S) over i < j, or NaN if Ā has no edge."""
+    rows = np.ascontiguousarray(weights[:, weights.any(axis=0)].T)
+    total = weighted_logs = 0.0
+    for first in range(0, len(rows), BLOCK):
+        block = rows[first : first + BLOCK] @ rows[first:].T
+        block[:, :BLOCK] = np.triu(block[:, :BLOCK], 1)
+        logs = np.log(np.maximum(block, np.float32(1e-30)))
+        total += block.sum(axis=1).sum(dtype=np.float64)
+        weighted_logs += np.einsum("ij,ij->i", block, logs).sum(dtype=np.float64)
+    return float(np.log(total) - weighted_logs / total) if total else np.nan
+
+
+def lowest_entropies(entropies: np.ndarray, empty: np.ndarray, count: int) -> np.ndarray:
+    """The grid points to select. Entropy keeps falling as fits empty, so those points are out."""
+    eligible = np.flatnonzero((empty < MOST_EMPTY) & np.isfinite(entropies))
+    return eligible[np.argsort(entropies[eligible], kind="stable")[:count]]
+
+
+def embedded(matrix: np.ndarray, genes: np.ndarray, total: int) -> sparse.csr_array:
+    """A dense matrix among some genes, as a sparse one among all."""
+    rows, columns = np.nonzero(matrix)
+    values = matrix[rows, columns].astype(np.float64)
+    return sparse.csr_array((values, (genes[rows], genes[columns])), shape=(total, total))
+
+
+def strongest_edges(matrix: np.ndarray) -> np.ndarray:
+    """A mask of the edges that are among the strongest of either of their genes."""
+    rank = min(EDGES_PER_GENE, len(matrix))
+    if rank == 0:
+        return matrix > 0
+    kept = matrix >= np.partition(matrix, -rank, axis=1)[:, [-rank]]
+    return kept | kept.T

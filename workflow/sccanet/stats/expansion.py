@@ -1,0 +1,106 @@
+"""Seed expansion (after Kim et al. 2012): find the genes that belong with some seed genes.
+
+Works on partly whitened condition means, so replicates never count as observations.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betainc
+
+from sccanet.fitting.whitening import effective_dimensions, partly_whitened
+from sccanet.stats.evidence import log_choices
+from sccanet.stats.fdr import benjamini_hochberg
+
+MIN_EXPLAINED = 0.4  # with many conditions, far weaker ties than this are significant
+MIN_RELATION = 0.95  # of a member's variance, explained by its partners
+MOST_PARTNERS = 3
+RELATION_SHARE = 0.1  # of the error rate that goes to the search for relations
+MEMBER_BLOCK = 256
+
+
+@dataclass(frozen=True)
+class Addition:
+    gene: int
+    test: str  # "regression" or "relation"
+    explained: float
+    q_value: float
+
+
+def _tail(explained: np.ndarray, terms: int, dimensions: float) -> np.ndarray:
+    """P(R² ≥ explained) for an independent gene and `terms` regressors."""
+    return betainc((dimensions - terms) / 2, terms / 2, np.clip(1 - explained, 1e-12, 1))
+
+
+class Expander:
+    def __init__(self, condition_means: np.ndarray, fdr: float) -> None:
+        self.profiles = partly_whitened(condition_means).astype(np.float32)
+        self.dimensions = effective_dimensions(self.profiles)
+        self.fdr = fdr
+
+    def expand(self, seeds: np.ndarray) -> list[Addition]:
+        """Regress on the seeds, complete linear relations, and regress on the grown group."""
+        members, added = [int(gene) for gene in seeds], list[Addition]()
+        if self.dimensions < 2:
+            return added
+        added += self._regress(members)
+        added += self._complete(members + [a.gene for a in added])
+        if added:
+            added += self._regress(members + [a.gene for a in added])
+        return added
+
+    def _regress(self, members: list[int]) -> list[Addition]:
+        """Test every other gene on the members' factor, and on the members jointly."""
+        axes = np.linalg.svd(self.profiles[members], full_matrices=False)[2]
+        terms = min(len(axes), int(self.dimensions // 2))
+        shares = np.square(axes[:terms] @ self.profiles.T).astype(np.float64)
+        shares[:, members] = 0
+        on_factor, jointly = shares[0], shares.sum(axis=0)
+        adjusted = 1 - (1 - jointly) * self.dimensions / (self.dimensions - terms)
+        explained = np.maximum(on_factor, adjusted)
+        close = np.flatnonzero(explained >= MIN_EXPLAINED)
+        p = np.minimum(
+            _tail(on_factor[close], 1, self.dimensions),
+            _tail(jointly[close], terms, self.dimensions),
+        )
+        # Two tests for each gene; the genes that are not close count as tests with p = 1.
+        q = benjamini_hochberg(2 * p * (len(explained) - len(members)) / max(len(close), 1))
+        found = zip(close[q <= self.fdr], q[q <= self.fdr], strict=True)
+        return [Addition(int(g), "regression", float(explained[g]), float(v)) for g, v in found]
+
+    def _complete(self, members: list[int]) -> list[Addition]:
+        """Add the partners that, two or three together, all but determine a member."""
+        found: dict[int, Addition] = {}
+        for first in range(0, len(members), MEMBER_BLOCK):
+            partners, left = self._forward_selection(members[first : first + MEMBER_BLOCK])
+            for terms in range(2, len(partners) + 1):
+                searches = np.exp(log_choices(len(self.profiles), terms)) * MOST_PARTNERS
+                # Only the last partner's gain counts, so a good first one carries no others in.
+                gain = 1 - left[terms] / left[terms - 1]
+                p = _tail(gain, 1, self.dimensions - terms + 1) * searches * len(members)
+                passed = (p <= RELATION_SHARE * self.fdr) & (left[terms] <= 1 - MIN_RELATION)
+                for m in np.flatnonzero(passed):
+                    for gene in set(partners[:terms, m].tolist()) - set(members) - set(found):
+                        found[gene] = Addition(gene, "relation", 1 - left[terms, m], float(p[m]))
+        return list(found.values())
+
+    def _forward_selection(self, targets: list[int]) -> tuple[np.ndarray, np.ndarray]:
+        """Each target's best predictors by partial correlation, and its variance left after each."""
+        z, each = self.profiles, np.arange(len(targets))
+        steps = max(min(MOST_PARTNERS, int(self.dimensions) - 2, len(z) - 1), 0)
+        residual, free = z[targets], np.ones((len(targets), len(z)), np.float32)
+        free[each, targets] = np.inf
+        partners, left = np.zeros((steps, len(targets)), int), np.ones((steps + 1, len(targets)))
+        basis: list[np.ndarray] = []
+        for step in range(steps):
+            partners[step] = (np.square(residual @ z.T) / np.maximum(free, 1e-4)).argmax(axis=1)
+            new = z[partners[step]]
+            for old in basis:
+                new = new - old * (new * old).sum(axis=1, keepdims=True)
+            new /= np.maximum(np.linalg.norm(new, axis=1, keepdims=True), 1e-6)
+            basis.append(new)
+            residual = residual - new * (new * residual).sum(axis=1, keepdims=True)
+            left[step + 1] = np.maximum(np.square(residual).sum(axis=1), 1e-9)
+            if step + 1 < steps:
+                free -= np.square(new @ z.T)
+        return partners, left

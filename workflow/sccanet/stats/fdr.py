@@ -1,0 +1,36 @@
+"""False discovery rates."""
+
+import numpy as np
+
+TAIL, SHORTEST_TAIL = 20, 4
+
+
+def _q_values(expected_false: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """Expected false discoveries over discoveries, made monotone along `order`, best first."""
+    rates = expected_false[order] / np.arange(1, len(order) + 1)
+    q = np.empty(len(order))
+    q[order] = np.minimum(np.minimum.accumulate(rates[::-1])[::-1], 1)
+    return q
+
+
+def benjamini_hochberg(p_values: np.ndarray) -> np.ndarray:
+    return _q_values(p_values * len(p_values), np.argsort(p_values, kind="stable"))
+
+
+def null_q_values(scores: np.ndarray, null_scores: np.ndarray, null_tables: int) -> np.ndarray:
+    """q-values of scores, from the pooled scores of the modules of some null tables.
+
+    The null count at a score includes one extra. Among the highest null scores, counting gives
+    way to an exponential tail, in the Lomax form that allows for its estimated scale.
+    """
+    if null_tables == 0:
+        return np.full(len(scores), np.nan)
+    null = np.sort(null_scores)
+    count = 1.0 + len(null) - np.searchsorted(null, scores)
+    tail = min(TAIL, len(null) // 2)
+    if tail >= SHORTEST_TAIL:
+        start = null[-tail - 1]
+        excess = max((null[-tail:] - start).sum(), 1e-9)
+        smooth = (tail + 1) * (1 + np.maximum(scores - start, 0) / excess) ** -tail
+        count = np.where(scores > start, np.maximum(smooth, count - 1), count)
+    return _q_values(count / null_tables, np.argsort(-scores, kind="stable"))
