@@ -1,0 +1,41 @@
+"""Which genes enter the analysis, and why the others do not."""
+
+import numpy as np
+
+from sccanet.fitting.draws import Replicates
+from sccanet.settings import Settings
+
+# Section 3.2 of the paper. It gives no number for a "suspiciously high" variance.
+PAPER_PRESET = {"min_variance": 0.1, "max_variance": 10, "max_replicate_gap": 2, "min_level": 7}
+CONSTANT = 1e-16
+
+
+def thresholds(options: Settings) -> dict[str, float]:
+    preset = PAPER_PRESET if options["preset"] == "paper" else {}
+    return preset | {name: options[name] for name in PAPER_PRESET if options[name] is not None}
+
+
+def _replicate_gap(table: Replicates) -> np.ndarray:
+    gaps = [np.ptp(table.values[:, table.condition == c], axis=1) for c in range(table.conditions)]
+    return np.max(gaps, axis=0)
+
+
+def drop_reasons(table: Replicates, options: Settings, protected: np.ndarray) -> np.ndarray:
+    """For each gene, the first filter that it fails, or "". Protected genes need only vary."""
+    variance, limits = table.means.var(axis=1, ddof=1), thresholds(options)
+    tests = {
+        "min_variance": ("low variance", lambda limit: variance <= limit),
+        "max_variance": ("high variance", lambda limit: variance >= limit),
+        "max_replicate_gap": ("replicates disagree", lambda limit: _replicate_gap(table) >= limit),
+        "min_level": ("low level", lambda limit: table.values.min(axis=1) <= limit),
+    }
+    reasons = np.where(variance < CONSTANT, "constant", "").astype(object)
+    for name, (reason, fails) in tests.items():
+        if name in limits:
+            reasons[(reasons == "") & fails(limits[name]) & ~protected] = reason
+    if options["max_genes"] is not None:
+        left = np.flatnonzero(reasons == "")
+        ranked = left[np.lexsort((-variance[left], ~protected[left]))]
+        surplus = ranked[options["max_genes"] :]
+        reasons[surplus[~protected[surplus]]] = "not among the most variable"
+    return reasons

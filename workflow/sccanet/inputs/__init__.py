@@ -1,0 +1,1 @@
+"""Readers of users' files. Every table goes through `files` and `table`."""

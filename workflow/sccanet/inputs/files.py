@@ -1,0 +1,103 @@
+"""From a file to its text: compression and encoding are recognised by content, not by name."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from pathlib import Path
+from typing import IO, Any
+
+from sccanet.errors import SccanetError, listed, suggestion
+from sccanet.inputs.limits import check_bytes
+
+CHUNK = 2**24
+ZIP, HDF5, OLD_EXCEL = b"PK\x03\x04", b"\x89HDF", b"\xd0\xcf\x11\xe0"
+STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
+MARKED = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+MARKED |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+
+
+def first_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(8)
+    except FileNotFoundError:
+        near = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
+        hint = suggestion(path.name, near)
+        raise SccanetError(f"{path}: there is no such file{hint}. Check the path.") from None
+    except OSError as error:
+        raise SccanetError(f"{path}: {error.strerror}. Give a readable file.") from None
+
+
+def _read_limited(path: Path, file: IO[bytes]) -> bytes:
+    content = io.BytesIO()
+    with file:
+        while chunk := file.read(CHUNK):
+            check_bytes(path, content.tell() + len(chunk))
+            content.write(chunk)
+    return content.getvalue()
+
+
+def _unzipped(path: Path) -> bytes:
+    with zipfile.ZipFile(path) as archive:
+        check_bytes(path, sum(entry.file_size for entry in archive.infolist()))
+        if "xl/workbook.xml" in archive.namelist():
+            return path.read_bytes()
+        names = [n for n in archive.namelist() if not re.search(r"/$|(^|/)(\.|__MACOSX)", n)]
+        if len(names) != 1:
+            raise SccanetError(
+                f"{path}: the archive holds {len(names)} files ({listed(names)}). "
+                "Unpack it and give the one table."
+            )
+        return _read_limited(path, archive.open(names[0]))
+
+
+def unpacked(path: Path) -> bytes:
+    """The file's content without compression. A workbook stays the zip archive that it is."""
+    magic = first_bytes(path)
+    check_bytes(path, path.stat().st_size)
+    try:
+        if magic.startswith(ZIP):
+            return _unzipped(path)
+        for mark, module in STREAMS.items():
+            if magic.startswith(mark):
+                return _read_limited(path, module.open(path))
+        return path.read_bytes()
+    except (
+        OSError,
+        EOFError,
+        RuntimeError,
+        zlib.error,
+        lzma.LZMAError,
+        zipfile.BadZipFile,
+    ) as error:
+        raise SccanetError(
+            f"{path}: cannot be unpacked ({error}). Copy or save it again."
+        ) from None
+
+
+def decoded(path: Path, content: bytes) -> str:
+    """Text with \\n line ends. What is not Unicode is read as Windows' superset of Latin-1."""
+    if content.startswith(OLD_EXCEL):
+        raise SccanetError(f"{path}: an old or locked Excel file. Save it as .xlsx or as CSV.")
+    encodings = [name for mark, name in MARKED.items() if content.startswith(mark)][:1]
+    head = content[:2000]
+    if not encodings and head.count(0) > len(head) / 4:
+        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8-sig", "cp1252", "latin-1"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        text = text.rstrip("\x00\x1a")
+        if "\x00" not in text:
+            return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+    raise SccanetError(f"{path}: this is not a text file. Save it as TSV, CSV or xlsx, in UTF-8.")
+
+
+def read_text(path: Path) -> str:
+    return decoded(path, unpacked(path))

@@ -1,0 +1,183 @@
+"""From a text file or a workbook to a header and rows of text cells."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import chain, islice
+from pathlib import Path
+
+from sccanet.errors import SccanetError, listed, suggestion
+from sccanet.inputs.files import ZIP, decoded, unpacked
+
+Row = tuple[int, list[str]]  # its line number and its cells
+PREVIEW = 60
+COMMENT = re.compile(r"#+\s|##|#$|!|//")
+GEO_TABLE = re.compile(r'^"?!series_matrix_table_(?:begin|end).*$', re.MULTILINE | re.IGNORECASE)
+INVISIBLE = " \t\n\xa0\ufeff\u200b\u202f\u3000"
+
+
+@dataclass
+class Table:
+    path: Path | str
+    header: list[str]
+    header_line: int
+    rows: Iterator[Row]  # each as wide as the header
+    delimiter: str  # "" in a workbook
+
+    def column(self, names: Iterable[str]) -> int | None:
+        """The position of the first of these column names that the header has."""
+        keys = [column_key(name) for name in self.header]
+        return next((keys.index(name) for name in map(column_key, names) if name in keys), None)
+
+
+def column_key(name: str) -> str:
+    """'Sample ID', 'sample_id' and 'sample.id' are the same header."""
+    return re.sub(r"[\W_]+", "", name).casefold()
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match.group() for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _delimiter(text: str, single_column: bool) -> str:
+    """The first candidate that splits most lines."""
+    filled = (line for line in _lines(text) if line.strip() and not COMMENT.match(line))
+    lines = [re.sub(r'"[^"]*"', "q", line).strip(" \n") for line in islice(filled, PREVIEW)]
+    for candidate in "\t;,|" if single_column else "\t;,| ":
+        having = [candidate in line for line in lines]
+        # A header has the delimiter too, unlike commas that belong to the cells below it.
+        if 2 * sum(having) > len(lines) and (any(having[:1]) or not single_column):
+            return candidate
+        if len(lines) > 2 and all(having[-max(2, len(lines) // 2) :]) and not single_column:
+            return candidate
+    return "\t"
+
+
+def _text_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
+    lines = (line.strip() + "\n" for line in _lines(text)) if delimiter == " " else _lines(text)
+    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
+    unclosed = "a quotation mark is never closed. Close or remove it."
+    try:
+        for cells in reader:
+            if reader.line_num > line and any(
+                "\n" in cell and (cell.count(delimiter) >= max(len(cells) - 1, 1)) for cell in cells
+            ):
+                raise SccanetError(f"{path}, line {line}: {unclosed}")
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise SccanetError(f"{path}, line {line}: {unclosed}") from None
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.date().isoformat()
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "" if value is None else str(value)
+
+
+def _workbook_rows(path: Path, content: bytes, sheet: str | None) -> Iterator[Row]:
+    from openpyxl import load_workbook
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        if sheet is not None and sheet not in book.sheetnames:
+            raise SccanetError(
+                f"{path}: no worksheet is named {sheet!r}{suggestion(sheet, book.sheetnames)}. "
+                f"Set input.worksheet to one of {listed(book.sheetnames)}."
+            )
+        pages = [book[sheet]] if sheet else book.worksheets
+        for page in pages:
+            page.reset_dimensions()  # some programs store a wrong size
+        filled = [p for p in pages if sum(map(any, islice(p.values, PREVIEW))) > 1] or pages[:1]
+        shown = [page for page in filled if page.sheet_state == "visible"] or filled
+        if len(shown) > 1:
+            raise SccanetError(
+                f"{path}: several worksheets hold data ({listed(p.title for p in shown)}). Save the "
+                "right one alone or, for the expression table, name it in input.worksheet."
+            )
+        for line, values in enumerate(shown[0].values, 1):
+            yield line, [_cell_text(value) for value in values]
+    except SccanetError:
+        raise
+    except Exception as error:  # openpyxl raises many kinds on a damaged file
+        raise SccanetError(f"{path}: cannot be read as xlsx ({error}). Save it again.") from None
+
+
+def read_rows(
+    path: Path, sheet: str | None = None, single_column: bool = False
+) -> tuple[Iterator[Row], str]:
+    """The rows that are not empty, with their cells trimmed, and the delimiter."""
+    content = unpacked(path)
+    if content.startswith(ZIP):
+        rows, delimiter = _workbook_rows(path, content, sheet), ""
+    else:
+        text = decoded(path, content)
+        if text.lstrip('"\n').startswith("!") and len(parts := GEO_TABLE.split(text)) > 1:
+            text = "\n" * parts[0].count("\n") + parts[1]
+        if declared := re.match(r'"?sep=(.)"?\n', text):
+            text, delimiter = text[declared.end() - 1 :], declared.group(1)
+        else:
+            delimiter = _delimiter(text, single_column)
+        rows = _text_rows(path, text, delimiter)
+    trimmed = ((line, [cell.strip(INVISIBLE) for cell in cells]) for line, cells in rows)
+    return (row for row in trimmed if any(row[1])), delimiter
+
+
+def _header_position(preview: list[Row], known: Collection[str]) -> int:
+    """Titles and comments come first; the header is the first row about as full as the rest."""
+    filled = [sum(map(bool, cells)) for _, cells in preview]
+    usual = sorted(filled)[len(filled) * 3 // 4]
+    keys = set(map(column_key, known))
+    full = [
+        position
+        for position, (_, cells) in enumerate(preview)
+        if 2 * filled[position] > usual and not COMMENT.match(cells[0])
+    ]
+    named = [p for p in full[:5] if keys & set(map(column_key, preview[p][1]))]
+    if not named and len(full) > 1 and filled[full[0]] < usual - 1 <= filled[full[1]]:
+        return full[1]
+    return (named or full or [0])[0]
+
+
+def _fitted(path: Path, rows: Iterable[Row], header: list[str], strict: bool) -> Iterator[Row]:
+    width = len(header)
+    for line, cells in rows:
+        if cells == header or (COMMENT.match(cells[0]) and not any(cells[1:])):
+            continue
+        if len(cells) != width:
+            if any(cells[width:]) or (strict and any(header[len(cells) :])):
+                raise SccanetError(
+                    f"{path}, line {line}: {len(cells)} fields where the header has {width} "
+                    f"(the line starts with {cells[0][:40]!r}). Mend or remove the line, and quote "
+                    "cells that contain the separator."
+                )
+            cells = (cells + [""] * width)[:width]
+        yield line, cells
+
+
+def read_table(
+    path: Path, known: Collection[str] = (), sheet: str | None = None, strict: bool = False
+) -> Table:
+    """`known` names help to find the header. If `strict`, a short line of text is an error."""
+    rows, delimiter = read_rows(path, sheet, single_column=not strict)
+    preview = list(islice(rows, PREVIEW))
+    position = _header_position(preview, known) if preview else 0
+    if len(preview) <= position + 1:
+        raise SccanetError(f"{path}: there is no table in it. It needs a header and rows below.")
+    (line, header), body = preview[position], preview[position + 1 :]
+    header[0] = header[0].removeprefix("#")
+    width = Counter(len(cells) for _, cells in body).most_common(1)[0][0]
+    last_filled = any(len(cells) == width and cells[-1] for _, cells in body)
+    if delimiter and width == len(header) + 1 and last_filled:
+        header = ["", *header]  # R leaves the column of row names unnamed
+    header += [""] * (width - len(header))
+    fitted = _fitted(path, chain(body, rows), header, strict and bool(delimiter))
+    return Table(path, header, line, fitted, delimiter)
