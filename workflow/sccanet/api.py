@@ -1,0 +1,66 @@
+"""The analysis in memory, for notebooks."""
+
+import warnings
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from sccanet.fitting.parallel import serial_blas
+from sccanet.gate.given import given_tables
+from sccanet.gate.prepare import Prepared, prepare
+from sccanet.gate.references import match_references
+from sccanet.inputs.frames import matrix_from_frame, sheet_from_frame
+from sccanet.methods.dispatch import Analyser
+from sccanet.outputs.results import MethodTables, Results
+from sccanet.outputs.tables import compare, describe
+from sccanet.settings import Settings, resolve
+
+Source = pd.DataFrame | PathLike[str] | str
+
+
+def prepare_tables(expression: Source, samples: Source | None, settings: Settings) -> Prepared:
+    """Pass tables through the gate, each from its file or from memory."""
+    in_memory = not isinstance(expression, str | PathLike)
+    sources = {"expression": expression, "samples": samples}
+    paths = {key: source for key, source in sources.items() if isinstance(source, str | PathLike)}
+    settings.update(resolve(paths, settings))
+    given = given_tables(
+        settings, matrix_from_frame(pd.DataFrame(expression)) if in_memory else None
+    )
+    if isinstance(samples, pd.DataFrame):
+        given = replace(given, sheet=sheet_from_frame(samples))
+    return prepare(given, settings)
+
+
+def find_modules(
+    expression: Source, samples: Source | None = None, *, threads: int = 1, **config: Any
+) -> Results:
+    """Find modules, with the workflow's results for the same seed.
+
+    `expression` is genes × samples, and `samples` has the columns `sample` and `condition`. Each
+    is a DataFrame or a path. Any other keyword is a key of config.yaml:
+
+        results = find_modules(table, sheet, methods=["multistart"], filter={"max_genes": 2000})
+        results["multistart"].modules
+
+    Bad input raises SccanetError. The gate's warnings are issued as Python warnings.
+    """
+    settings = resolve(config, source="find_modules")
+    with serial_blas():
+        prepared = prepare_tables(expression, samples, settings)
+        data, remarks = prepared.data, prepared.remarks
+        references = match_references(data, settings, remarks)
+        for warning in remarks.warnings:
+            warnings.warn(warning, stacklevel=2)
+        analyser, methods = Analyser(data, threads), {}
+        for method in settings["methods"]:
+            found = analyser.find(method, settings)
+            remarks.notes += [f"{method}: {note}" for note in found.notes]
+            methods[method] = MethodTables(
+                **describe(data, prepared.sheet, found, settings),
+                **compare(data, references, found, settings),
+            )
+    logs = (prepared.sample_log, prepared.gene_log)
+    return Results(methods, *logs, remarks.notes, remarks.warnings, settings)

@@ -1,0 +1,1 @@
+"""Figures of an analysis. The paper's own figures are in `study`."""

@@ -1,0 +1,1 @@
+"""Result tables, and how they and the intermediate files are stored."""
