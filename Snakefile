@@ -1,0 +1,39 @@
+"""sccanet: gene networks and small functional modules by sparse CCA. See README.md."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        everything(MAIN),
+
+
+include: "workflow/rules/sources.smk"
+include: "workflow/rules/gate.smk"
+include: "workflow/rules/scca.smk"
+include: "workflow/rules/multistart.smk"
+include: "workflow/rules/modules.smk"
+include: "workflow/rules/tables.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/paper.smk"
+
+
+onstart:
+    lock_folders()
+
+
+onsuccess:
+    show_findings()
+
+
+onerror:
+    show_causes()

@@ -1,0 +1,3 @@
+from sccanet.cli.main import main
+
+raise SystemExit(main())

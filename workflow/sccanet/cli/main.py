@@ -1,0 +1,97 @@
+"""Arguments of the `sccanet` command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from sccanet import __version__
+from sccanet.errors import SccanetError
+from sccanet.orchestration.runs import FILE_KEYS
+from sccanet.settings import Settings, merged, nested, read_yaml, resolve, value_at
+
+FILE_OPTIONS = {
+    "expression": "genes × samples: counts, TPM, intensities or logs",
+    "samples": "sample sheet, with the columns sample and condition",
+    "annotation": "map from row id to gene and symbol",
+    "gene_sets": "GMT, GAF or TAIR's GOSLIM table",
+    "ontology": "OBO file for GO terms",
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="sccanet", description="Gene modules by sparse CCA.")
+    parser.add_argument("--version", action="version", version=f"sccanet {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    run = commands.add_parser(
+        "run",
+        help="find modules and write report.html",
+        epilog="With no expression table, a simulated example runs. Options after -- go to Snakemake.",
+    )
+    check = commands.add_parser("check", help="read the inputs and say what was understood")
+    for command in (run, check):
+        for key, meaning in FILE_OPTIONS.items():
+            command.add_argument(f"--{key.replace('_', '-')}", metavar="FILE", help=meaning)
+        command.add_argument(
+            "--config", type=Path, metavar="FILE", help="settings; options override them"
+        )
+    run.add_argument("--out", metavar="DIR", help="the result folder")
+    run.add_argument("--methods", help="separated by commas (default: scca,multistart)")
+    run.add_argument("--seed", metavar="N")
+    run.add_argument("--cores", metavar="N", help="default: all")
+    init = commands.add_parser(
+        "init", help="write a commented config and a sample sheet to start from"
+    )
+    init.add_argument("folder", nargs="?", type=Path, default=Path())
+    init.add_argument(
+        "--expression", type=Path, metavar="FILE", help="take the sample names from it"
+    )
+    init.add_argument("--slurm", action="store_true", help="write a SLURM profile too")
+    return parser
+
+
+def _located(path: str, config: Path) -> str:
+    """A config's path counts from the current folder or, if it is not there, from the config's."""
+    path = os.path.expanduser(path)
+    beside = config.parent / path
+    return str(beside) if not os.path.exists(path) and beside.exists() else path
+
+
+def _settings(arguments: argparse.Namespace) -> Settings:
+    config = arguments.config
+    settings = resolve(read_yaml(config), source=str(config)) if config else resolve({})
+    for key in FILE_KEYS:
+        if config and (path := value_at(settings, key)):
+            settings = merged(settings, nested(key, _located(path, config)))
+    given = {
+        key: value
+        for key, value in vars(arguments).items()
+        if key in settings and value is not None
+    }
+    return resolve(given, settings, source="command line")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    split = words.index("--") if "--" in words else len(words)
+    arguments = _parser().parse_args(words[:split])
+    try:  # each command imports only what it needs, which keeps the start of a run quick
+        if arguments.command == "init":
+            from sccanet.cli.init import write_starter_files
+
+            write_starter_files(arguments.folder, arguments.expression, arguments.slurm)
+        elif arguments.command == "check":
+            from sccanet.cli.check import understood
+
+            print("\n".join(understood(_settings(arguments))))
+        else:
+            from sccanet.cli.run import launch
+
+            launch(_settings(arguments), arguments.cores, words[split + 1 :])
+    except SccanetError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

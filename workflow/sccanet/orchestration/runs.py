@@ -1,0 +1,138 @@
+"""The analyses that one invocation can make: the user's and the built-in ones.
+
+Each is a folder and its settings. All go through the same rules, with the folder as a wildcard.
+"""
+
+import os
+from pathlib import Path
+
+from sccanet.errors import SccanetError
+from sccanet.project import ROOT
+from sccanet.settings import (
+    DATA_FILES,
+    REFERENCE_FILES,
+    Settings,
+    merged,
+    nested,
+    read_yaml,
+    resolve,
+    subset,
+    value_at,
+)
+
+ARABIDOPSIS, PAPER = "results/arabidopsis/", "results/paper/"
+DOWNLOADS, DERIVED = "results/downloads/", "results/derived/"
+FILE_KEYS = (*DATA_FILES, *REFERENCE_FILES)
+# The panels of Figures 2 and 3: the data set, and the (λ1, λ2) of its heatmap.
+PANELS = {
+    "a": ({"genes": 150, "groups": 1}, (9, 9)),
+    "b": ({"genes": 300, "groups": 2}, (9, 15)),
+}
+CONTOUR_GRID = list(range(0, 19, 3))
+EXAMPLE = {"seed": 0, "genes": 300, "groups": 2, "dependency": 0.33, "generator": "strong"}
+EXPERIMENTS, DEPENDENCIES = ("table1", "figure4", "sensitivity"), (0, 33, 67)
+STUDY_KEYS = (
+    "seed",
+    "knorm",
+    "scca",
+    "multistart",
+    "significance",
+    "clustering",
+    "expansion",
+    "paper",
+)
+REAL_DATA_TABLES = ("table2", "table3", "table4", "pathways")
+
+
+def main_folder(settings: Settings) -> str:
+    """The user's result folder as a prefix of paths: "" or ending in a slash."""
+    default = "results/analysis" if settings["expression"] else "results/example"
+    folder = os.path.normpath(settings["out"] or default) + "/"
+    if set(folder) & set("{}"):
+        raise SccanetError(
+            f"out: Snakemake reads the braces in {folder!r} as wildcards. Use `sccanet run --out`."
+        )
+    if folder.startswith((ARABIDOPSIS, PAPER, DOWNLOADS, DERIVED)):
+        raise SccanetError(f"out: {folder} belongs to a built-in target. Choose another folder.")
+    return folder.removeprefix("./")
+
+
+def _without_inputs(settings: Settings) -> Settings:
+    """The user's settings for a built-in data set, so without what describes their own files."""
+    for key in FILE_KEYS:
+        settings = merged(settings, nested(key, None))
+    return merged(settings, {"input": {"exclude_samples": [], "batch": [], "covariates": []}})
+
+
+def _on_simulation(settings: Settings, folder: str) -> Settings:
+    files = {key: f"{folder}simulated/{key}.tsv" for key in ("expression", "samples")}
+    return merged(
+        settings, files | {"gene_sets": settings["gene_sets"] or f"{folder}simulated/planted.gmt"}
+    )
+
+
+def study_settings(settings: Settings) -> Settings:
+    """The paper's settings for its simulation. Of the user's, only the seed and the look count."""
+    own = subset(settings, "seed", "grain", "figures", "paper")
+    study = resolve(read_yaml(ROOT / "resources/simulation.yaml"), _without_inputs(resolve(own)))
+    if settings["paper"]["preset"] == "quick":
+        return merged(
+            study,
+            {"scca": {"subsamples": 40}, "multistart": {"rounds": 40}, "knorm": {"draws": 20}},
+        )
+    return study
+
+
+def check_inputs(settings: Settings, folder: str) -> None:
+    """Refuse inputs that make no sense together, or that the run would overwrite."""
+    if settings["samples"] and not settings["expression"]:
+        raise SccanetError("samples is set, but expression is not. Name the expression table too.")
+    own = [Path(folder + name).resolve() for name in (*settings["methods"], "qc", "simulated")]
+    for key in FILE_KEYS:
+        path = value_at(settings, key)
+        if path and set(Path(path).resolve().parents) & set(own):
+            raise SccanetError(
+                f"{key}: {path} is in a folder that this run writes. Copy it elsewhere."
+            )
+
+
+def plan_runs(settings: Settings) -> dict[str, Settings]:
+    folder = main_folder(settings)
+    check_inputs(settings, folder)
+    runs = {folder: settings if settings["expression"] else _on_simulation(settings, folder)}
+    runs[ARABIDOPSIS] = resolve(
+        read_yaml(ROOT / "resources/arabidopsis.yaml"), _without_inputs(settings)
+    )
+    contours = {
+        "scca": {"stages": [CONTOUR_GRID]},
+        "grain": {"lambdas_per_job": len(CONTOUR_GRID) ** 2},
+    }
+    for panel in PANELS:
+        own = panel_folder(panel)
+        runs[own] = _on_simulation(merged(study_settings(settings), contours), own)
+    return runs
+
+
+def panel_folder(panel: str) -> str:
+    return f"{PAPER}panel_{panel}/"
+
+
+def simulated_design(folder: str, seed: int) -> Settings:
+    """The generator's arguments for a run on simulated data. The example is always the same."""
+    panels = {panel_folder(name): design | {"seed": seed} for name, (design, _) in PANELS.items()}
+    return panels.get(folder, EXAMPLE)
+
+
+def tracked_files(settings: Settings, keys: tuple[str, ...]) -> list[str]:
+    """The files that a workflow can track by name: it would read braces as wildcards."""
+    paths = [value_at(settings, key) for key in keys]
+    return [path for path in paths if path and not set(path) & set("{}")]
+
+
+def file_stamps(settings: Settings, keys: tuple[str, ...]) -> list[list[int]]:
+    """What shows a change where dates do not: a file replaced by an older one, or an untracked one."""
+    paths = [path for key in keys if (path := value_at(settings, key)) and os.path.isfile(path)]
+    tracked, stats = tracked_files(settings, keys), map(os.stat, paths)
+    return [
+        [s.st_size, 0 if p in tracked else s.st_mtime_ns] for p, s in zip(paths, stats, strict=True)
+    ]

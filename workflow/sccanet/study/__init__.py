@@ -1,0 +1,1 @@
+"""The paper, regenerated: its simulation, its real-data tables, and their figures."""

@@ -1,0 +1,28 @@
+"""The study's HTML page."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from sccanet.outputs.tsv import read_tsv
+from sccanet.report.page import render
+from sccanet.settings import Settings
+from sccanet.study.published import GO_TABLES
+from sccanet.study.scoring import DATA_SETS
+
+
+def paper_page(folder: Path, real: Mapping[str, pd.DataFrame], settings: Settings) -> str:
+    """`real` holds the tables of the arabidopsis target, or nothing if it has not run."""
+    table1 = read_tsv(folder / "table1.tsv")
+    scores = ["precision", "paper_precision", "recall", "paper_recall"]
+    return render(
+        "paper.html",
+        folder=folder,
+        settings=settings,
+        data_sets=DATA_SETS[settings["paper"]["preset"]],
+        means=table1.groupby("method", sort=False)[scores].mean().reset_index(),
+        table1=table1,
+        real=real,
+        published=GO_TABLES,
+    )

@@ -1,0 +1,59 @@
+"""Numbers as printed in Wang et al. 2015. They are only ever shown labelled as the paper's."""
+
+import pandas as pd
+
+# Table 1: (precision, recall) at 0, 33 and 67% dependency.
+_TABLE1 = {
+    ("scca.hc", 1): ((0.861, 0.533), (0.831, 0.441), (0.811, 0.433)),
+    ("pearson.hc", 1): ((0.238, 0.233), (0.497, 0.427), (0.471, 0.393)),
+    ("module.dynamic", 1): ((0.718, 0.300), (0.742, 0.333), (0.764, 0.380)),
+    ("module.hybrid", 1): ((0.439, 0.407), (0.544, 0.447), (0.453, 0.385)),
+    ("scca.hc", 2): ((0.808, 0.487), (0.890, 0.489), (0.833, 0.420)),
+    ("pearson.hc", 2): ((0.438, 0.387), (0.323, 0.307), (0.460, 0.273)),
+    ("module.dynamic", 2): ((0.758, 0.400), (0.808, 0.347), (0.800, 0.400)),
+    ("module.hybrid", 2): ((0.565, 0.473), (0.529, 0.387), (0.455, 0.460)),
+}
+TABLE1 = pd.DataFrame(
+    [
+        (method, dependency, pathway, *scores)
+        for (method, pathway), cells in _TABLE1.items()
+        for dependency, scores in zip((0, 33, 67), cells, strict=True)
+    ],
+    columns=["method", "dependency", "pathway", "paper_precision", "paper_recall"],
+)
+
+_GO_ROWS = {
+    "table2": [
+        (1, "Chloroplast organellar gene", 10, 15, 1.10e-4),
+        (2, "Phenylpropanoid-flavonoid biosynthesis", 3, 4, 6.65e-7),
+        (3, "Glucosinolate biosynthesis", 7, 7, 1.95e-14),
+        (4, "Chloroplast organellar gene", 3, 3, 7.83e-3),
+        (5, "Ribosome", 10, 15, 7.20e-13),
+        (8, "Ribosome", 5, 6, 8.31e-8),
+        (10, "Photosystem I or II", 8, 10, 2.87e-14),
+        (12, "Endomembrane system", 3, 4, 2.35e-3),
+    ],
+    "table3": [
+        (9, "Cell wall", 16, 81, 4.46e-6),
+        (10, "Defense response", 29, 78, 1.58e-2),
+        (11, "Phenylpropanoid-flavonoid biosynthesis", 11, 76, 5.42e-12),
+    ],
+    "table4": [
+        (62, "None", 0, 6, None),
+        (63, "Chloroplast", 4, 6, None),
+        (64, "Located in plasma membrane", 2, 5, None),
+        (65, "Located in plasma membrane", 3, 5, None),
+        (66, "Pyridoxine biosynthetic process", 2, 5, None),
+    ],
+}
+GO_TABLES = {
+    name: pd.DataFrame(rows, columns=["group", "term", "overlap", "group_size", "p_value"])
+    for name, rows in _GO_ROWS.items()
+}
+
+PATHWAYS = {"GO:0019761": "glucosinolate biosynthesis", "GO:0009813": "flavonoid biosynthesis"}
+PATHWAY_PRECISION = {
+    ("scca.hc", "GO:0019761"): 7 / 7,
+    ("scca.hc", "GO:0009813"): 3 / 4,
+    ("baseline, first cut", "GO:0009813"): 11 / 76,
+}

@@ -1,0 +1,20 @@
+import pandas as pd
+
+from job import running
+from sccanet.methods.records import Selection, Weights
+from sccanet.orchestration.runs import PANELS, panel_folder
+from sccanet.outputs.records import load
+from sccanet.outputs.tables import penalty_table
+from sccanet.study import plots, summaries
+
+with running(globals()) as job:
+    matrices, grids = [], []
+    for (panel, (_, penalty)), path in zip(PANELS.items(), job.input.stages, strict=True):
+        stage = load(path, Selection)
+        parts = [load(p, Weights) for p in job.input.partials if p.startswith(panel_folder(panel))]
+        matrices.append(
+            summaries.figure2(stage, Weights.joined(parts), penalty).assign(panel=panel)
+        )
+        grids.append(penalty_table([stage]).drop(columns="stage").assign(panel=panel))
+    plots.publish(job.output.figure2[0], pd.concat(matrices), plots.heatmaps)
+    plots.publish(job.output.figure3[0], pd.concat(grids), plots.contours)

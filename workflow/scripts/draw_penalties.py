@@ -1,0 +1,15 @@
+from job import running
+from sccanet.figures.entropy import entropy_contours
+from sccanet.figures.style import save_figure
+from sccanet.methods.records import Selection
+from sccanet.outputs.records import load
+from sccanet.outputs.tables import penalty_table
+from sccanet.outputs.tsv import write_tsv
+
+with running(globals()) as job:
+    table, look = (
+        penalty_table([load(path, Selection) for path in job.input]),
+        job.params.settings["figures"],
+    )
+    write_tsv(job.output.table, table)
+    save_figure(entropy_contours(table), job.output.figure, look["formats"], look["dpi"])

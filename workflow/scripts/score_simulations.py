@@ -1,0 +1,9 @@
+from job import running
+from sccanet.outputs.tsv import write_tsv
+from sccanet.study.scoring import run_experiment
+
+with running(globals()) as job:
+    scores = run_experiment(
+        job.wildcards.experiment, int(job.wildcards.dependency), job.params.settings
+    )
+    write_tsv(job.output[0], scores)

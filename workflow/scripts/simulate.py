@@ -1,0 +1,10 @@
+from job import running
+from sccanet.outputs.atomic import write_text
+from sccanet.outputs.tsv import write_tsv
+from sccanet.study.simulate import simulate
+
+with running(globals()) as job:
+    simulation = simulate(**job.params.design)
+    write_text(job.output.expression, simulation.expression.to_csv(sep="\t", float_format="%.5f"))
+    write_tsv(job.output.samples, simulation.samples)
+    write_text(job.output.planted, simulation.as_gmt())
