@@ -69,7 +69,7 @@ scca:
   prior_penalty: 0.7  # their share of the usual λ
 
 multistart:
-  rounds: 240  # random partitions. Raise it for steadier modules; finished rounds are reused.
+  rounds: 160  # random partitions. Raise it for steadier modules; finished rounds are reused.
 
 significance:
   # Shuffled tables behind the q-values. Each costs as much as the data; 0 gives no q-values.
@@ -81,7 +81,7 @@ clustering:
   min_size: 3
   ward: {clusters: 5, size_below: 30}  # cut when this many clusters are below this size
   sbm: {blocks: 2, level: 0.5, conditional: false}  # an edge is a weight of `level` or more
-  multistart_cut: 0.25  # lower gives larger and looser modules
+  multistart_cut: 0.22  # lower gives larger and looser modules
 
 expansion:
   fdr: 0.1  # for each module
@@ -107,7 +107,7 @@ figures:
 grain:
   subsamples_per_job: 150
   lambdas_per_job: 5
-  rounds_per_job: 120
+  rounds_per_job: 80
 
 # For the `arabidopsis` and `paper` targets.
 mirror: null  # a folder that holds the files of resources/downloads.tsv, instead of the network

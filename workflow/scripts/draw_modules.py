@@ -1,7 +1,7 @@
 from job import running
 from sccanet.dataset import Dataset
 from sccanet.figures.heatmap import module_heatmap
-from sccanet.figures.profiles import module_profiles, profile_dpi
+from sccanet.figures.profiles import module_profiles
 from sccanet.figures.style import save_figure
 from sccanet.methods.found import Found
 from sccanet.outputs.atomic import read_json
@@ -18,4 +18,4 @@ with running(globals()) as job:
         look["dpi"],
     )
     profiles = module_profiles(data, found, conditions)
-    save_figure(profiles, job.output.profiles, look["formats"], profile_dpi(profiles, look["dpi"]))
+    save_figure(profiles, job.output.profiles, look["formats"], look["dpi"])

@@ -1,6 +1,6 @@
 """Each module's expression across the conditions, as small panels.
 
-All panels share one Axes, because hundreds of Axes would take longer than the analysis.
+All panels share one Axes, because dozens of Axes would take as long as the analysis.
 """
 
 from collections.abc import Sequence
@@ -15,14 +15,9 @@ from sccanet.fitting.whitening import standardised
 from sccanet.methods.found import Found
 from sccanet.stats.eigengenes import eigengene
 
-MOST_MODULES, MOST_LINES, MOST_LABELS = 400, 12, 25
+MOST_MODULES, MOST_LINES, MOST_LABELS = 60, 12, 25  # the report draws every module
+COLUMNS = 4
 PANEL_WIDTH, PANEL_HEIGHT, GAP = 1.9, 0.5, 0.2  # inches
-MOST_PIXELS = 12e6
-
-
-def profile_dpi(figure: Figure, dpi: int) -> int:
-    """A long sheet of panels gets a coarser PNG."""
-    return int(min(dpi, np.sqrt(MOST_PIXELS / figure.get_size_inches().prod())))
 
 
 def module_profiles(data: Dataset, found: Found, conditions: Sequence[str]) -> Figure:
@@ -31,17 +26,16 @@ def module_profiles(data: Dataset, found: Found, conditions: Sequence[str]) -> F
     if not modules:
         return message_figure("No modules were found.")
     z = standardised(data.table.means)[:, np.searchsorted(data.conditions, conditions)]
-    columns = 4 if len(modules) <= 40 else 6
     width, height = (
-        columns * (PANEL_WIDTH + GAP),
-        -(-len(modules) // columns) * (PANEL_HEIGHT + GAP),
+        COLUMNS * (PANEL_WIDTH + GAP),
+        -(-len(modules) // COLUMNS) * (PANEL_HEIGHT + GAP),
     )
     figure = Figure(figsize=(width + GAP, height + 1.3))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-GAP, width), ylim=(-height - 0.95, 0.35))
     axes.set_axis_off()
     x, lines, colours, frames = np.linspace(0, PANEL_WIDTH, len(conditions)), [], [], []
     for position, (name, genes) in enumerate(modules):
-        row, column = divmod(position, columns)
+        row, column = divmod(position, COLUMNS)
         left, bottom = column * (PANEL_WIDTH + GAP), -(row + 1) * (PANEL_HEIGHT + GAP)
         membership = eigengene(data.values[genes])[1]
         strongest = np.argsort(-abs(membership))[:MOST_LINES]
@@ -56,7 +50,7 @@ def module_profiles(data: Dataset, found: Found, conditions: Sequence[str]) -> F
     axes.add_collection(LineCollection(lines, colors=colours, linewidths=0.6, alpha=0.75))
     axes.add_collection(LineCollection(frames, colors=GREY, linewidths=0.5))
     step = -(-len(conditions) // MOST_LABELS)
-    for left in np.arange(min(columns, len(modules))) * (PANEL_WIDTH + GAP):
+    for left in np.arange(min(COLUMNS, len(modules))) * (PANEL_WIDTH + GAP):
         for offset, label in zip(x[::step], conditions[::step], strict=True):
             place = (left + offset, -height - 0.05)
             axes.text(*place, label[:18], fontsize=5.5, rotation=90, ha="center", va="top")

@@ -7,7 +7,7 @@ from sccanet.fitting.jit import inlined, kernel
 from sccanet.fitting.simd import LANES
 
 GENE_STEP = 4 * LANES  # genes whose comparisons fill one 64-bit mask
-CONDITION_STEP = 2 * LANES
+SUM_STEP = 2 * LANES  # the width in which rows are summed, and so padded
 MAX_KEPT = LANES - 1  # top_scores ranks up to LANES genes, and one more than is kept is needed
 
 Packed = tuple[np.ndarray, np.ndarray]
@@ -26,7 +26,7 @@ def pack(profiles: np.ndarray, genes: np.ndarray) -> Packed:
     """Some genes' profiles, zero-padded, twice: as columns for GEMM and as rows for sparse sums."""
     n = profiles.shape[1]
     columns = aligned_zeros(n, -(-len(genes) // LANES) * LANES)
-    rows = aligned_zeros(len(genes), -(-n // CONDITION_STEP) * CONDITION_STEP)
+    rows = aligned_zeros(len(genes), -(-n // SUM_STEP) * SUM_STEP)
     for j in range(len(genes)):
         for i in range(n):
             rows[j, i] = columns[i, j] = profiles[genes[j], i]
@@ -39,22 +39,15 @@ def combine(
 ) -> None:
     """out = Σ weight[k] · rows[index[k]] over the first `count` entries."""
     width = rows.shape[1]
-    for start in range(0, width, CONDITION_STEP):
+    for start in range(0, width, SUM_STEP):
         low = high = simd.splat(0.0)
         for k in range(count):
-            scale, offset = simd.splat(weight[k]), index[k] * width + start
-            low = simd.multiply_add(scale, simd.load(rows, offset), low)
-            high = simd.multiply_add(scale, simd.load(rows, offset + LANES), high)
+            entry = np.uint64(k)  # unsigned: no check for negatives
+            factor, offset = simd.splat(weight[entry]), index[entry] * width + start
+            low = simd.multiply_add(factor, simd.load(rows, offset), low)
+            high = simd.multiply_add(factor, simd.load(rows, offset + LANES), high)
         simd.store(out, start, low)
         simd.store(out, start + LANES, high)
-
-
-@inlined
-def append_row(batch: np.ndarray, row: int, total: np.ndarray, scale: np.float32) -> None:
-    """batch[row] = scale · total. Spills into later rows: fill in order, with LANES to spare."""
-    n = batch.shape[1]
-    for i in range(0, n, LANES):
-        simd.store(batch, row * n + i, simd.multiply(simd.load(total, i), simd.splat(scale)))
 
 
 @inlined

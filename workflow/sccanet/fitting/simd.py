@@ -87,6 +87,11 @@ def absolute(_: Any, a: Any) -> Any:
 
 
 @intrinsic
+def with_sign(_: Any, size: Any, sign: Any) -> Any:
+    return _VECTOR(size, sign), _pure(lambda builder, *args: _call(builder, "copysign", args))
+
+
+@intrinsic
 def maximum(_: Any, a: Any, b: Any) -> Any:
     def emit(builder: Any, a: Any, b: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", a, b), a, b)

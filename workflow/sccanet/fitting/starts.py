@@ -70,5 +70,6 @@ def start_at(x: Packed, y: Packed, hub: int) -> np.ndarray:
     index, weight = np.empty(LANES, np.int32), np.empty(LANES, np.float32)
     for columns, rows in (x, y):
         scores = np.dot(variate[:n].reshape(1, n), columns)
-        combine(rows, index, weight, keep_top(scores, 0, START_GENES, index, weight), variate)
+        count = keep_top(scores, 0, START_GENES, index, weight)
+        combine(rows, index, weight, count, variate)
     return variate

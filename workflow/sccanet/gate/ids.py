@@ -52,9 +52,12 @@ def warn_about_ids(ids: Sequence[str], remarks: Remarks) -> None:
         )
 
 
-def report_matches(what: str, matched: int, total: int, example: str, remarks: Remarks) -> None:
-    line = f"{what} matched {matched:,} of {total:,} genes."
-    if matched >= FEW_MATCHED * total:
+def report_matches(
+    what: str, matched: int, totals: tuple[int, ...], example: str, remarks: Remarks
+) -> None:
+    """`totals` counts our genes, then the file's. A short file that matches well is no alarm."""
+    line = f"{what} matched {matched:,} of {totals[0]:,} genes."
+    if matched >= max(FEW_MATCHED * min(totals), 1):
         remarks.notes.append(line)
     else:
         remarks.warnings.append(
@@ -76,7 +79,9 @@ def annotate(
         index, given = GeneIndex(mapping), list(mapping.values())
         found = [index.find(name) for name in names]
         entries = [given[min(rows)] if rows else ("", "") for rows in found]
-        report_matches("The annotation", sum(map(bool, found)), len(names), names[0], remarks)
+        report_matches(
+            "The annotation", sum(map(bool, found)), (len(names), len(mapping)), names[0], remarks
+        )
     loci = [gene or name for name, (gene, _) in zip(names, entries, strict=True)]
     symbols = [s or own_symbols.get(name, "") for name, (_, s) in zip(names, entries, strict=True)]
     return np.array(loci, str), np.array(symbols, str)

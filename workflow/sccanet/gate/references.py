@@ -20,9 +20,9 @@ def _gene_sets(data: Dataset, settings: Settings, remarks: Remarks) -> GeneSets:
     ontology = Path(settings["ontology"]) if settings["ontology"] else None
     index, genes = GeneIndex(data.genes, data.loci, data.symbols), len(data.genes)
     excluded = settings["enrichment"]["exclude_evidence"]
-    sets = read_gene_sets(Path(settings["gene_sets"]), ontology, index, genes, excluded)
+    sets, named = read_gene_sets(Path(settings["gene_sets"]), ontology, index, genes, excluded)
     matched = len(np.unique(sets.members.indices))
-    report_matches(settings["gene_sets"], matched, genes, str(data.loci[0]), remarks)
+    report_matches(settings["gene_sets"], matched, (genes, named), str(data.loci[0]), remarks)
     return sets
 
 
@@ -41,7 +41,7 @@ def _second_data(data: Dataset, settings: Settings, remarks: Remarks) -> SecondD
         index.find(g) or index.find(locus) for g, locus in zip(data.genes, data.loci, strict=True)
     ]
     shared = np.flatnonzero([bool(rows) for rows in found])
-    report_matches(files["expression"], len(shared), len(found), str(data.genes[0]), remarks)
+    report_matches(files["expression"], len(shared), (len(found),), str(data.genes[0]), remarks)
     return SecondData(shared, second.data.table.means[[min(found[gene]) for gene in shared]])
 
 

@@ -98,18 +98,24 @@ def _propagate(path: Path, sets: dict[str, set[int]], names: dict[str, str]) -> 
 
 def read_gene_sets(
     path: Path, ontology: Path | None, index: GeneIndex, genes: int, excluded: Collection[str]
-) -> GeneSets:
-    """The sets among the analysed genes, without negated lines and `excluded` evidence."""
+) -> tuple[GeneSets, int]:
+    """The sets among the analysed genes, and how many genes the file names.
+
+    Negated lines and `excluded` evidence are left out.
+    """
+    named: set[str] = set()
     sets: dict[str, set[int]] = defaultdict(set)
     names: dict[str, str] = {}
     for line in _lines(path):
         if line.evidence in excluded or NEGATED.search(line.qualifier):
             continue
         for aliases in line.genes:
+            named.add(aliases[0])
             sets[line.term] |= next(filter(None, map(index.find, aliases)), set())
         names.setdefault(line.term, line.name or line.term)
     if ontology is not None:
         sets = _propagate(ontology, sets, names)
     terms = sorted(term for term, members in sets.items() if members)
     members = membership([np.array(sorted(sets[term])) for term in terms], genes)
-    return GeneSets(np.array(terms, str), np.array([names.get(t, t) for t in terms], str), members)
+    labels = np.array([names.get(term, term) for term in terms], str)
+    return GeneSets(np.array(terms, str), labels, members), len(named)

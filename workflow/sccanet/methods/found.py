@@ -44,8 +44,8 @@ def rank_modules(
     """
     dimensions = effective_dimensions(profiles[0])
     evidence, *null = (
-        np.array([module_evidence(rows, group, dimensions) for group in grouping])
-        for grouping, rows in zip(groupings, (p.astype(np.float32) for p in profiles), strict=True)
+        module_evidence(rows.astype(np.float32), grouping, dimensions)
+        for grouping, rows in zip(groupings, profiles, strict=True)
     )
     q = null_q_values(evidence, np.concatenate([np.zeros(0), *null]), len(null))
     order = np.argsort(-evidence, kind="stable")

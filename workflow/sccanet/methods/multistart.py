@@ -5,7 +5,7 @@ from scipy import sparse
 
 from sccanet.dataset import Dataset
 from sccanet.fitting.draws import stream
-from sccanet.fitting.multistart import co_selection
+from sccanet.fitting.multistart import TILE, co_selection
 from sccanet.fitting.nulls import with_null_tables
 from sccanet.fitting.parallel import run_each
 from sccanet.fitting.whitening import effective_dimensions, partly_whitened
@@ -15,7 +15,6 @@ from sccanet.network.branches import cosine_network, cut_branches
 from sccanet.network.vote import stability
 from sccanet.settings import Settings
 
-ROUNDS_PER_TASK = 15
 NO_MODULES = (
     "No genes were selected together often enough to form a module. Try a lower "
     "clustering.multistart_cut, or more genes with filter.max_genes."
@@ -23,29 +22,25 @@ NO_MODULES = (
 
 
 def _profiles(data: Dataset, null_tables: int | str, seed: int) -> list[np.ndarray]:
-    return [partly_whitened(t.values) for t in with_null_tables(data.table, null_tables, seed)]
+    tables = with_null_tables(data.table, null_tables, seed)
+    return [np.ascontiguousarray(partly_whitened(table.values), np.float32) for table in tables]
 
 
 def fit_rounds(data: Dataset, settings: Settings, rounds: range, threads: int = 1) -> CoSelection:
     """Run some rounds, each with its own partition, on the data and on its null tables."""
     seed, genes = settings["seed"], len(data.genes)
-    tables = _profiles(data, settings["significance"]["null_tables"], seed)
-    profiles = [np.ascontiguousarray(table, np.float32) for table in tables]
-    layers = [(0, [r for r in rounds if r % FOLDS == fold]) for fold in range(FOLDS)]
-    layers += [(table, list(rounds)) for table in range(1, len(profiles))]
-    tasks = [
-        (layer, table, own[first : first + ROUNDS_PER_TASK])
-        for layer, (table, own) in enumerate(layers)
-        for first in range(0, len(own), ROUNDS_PER_TASK)
-    ]
+    profiles = _profiles(data, settings["significance"]["null_tables"], seed)
+    sides = np.column_stack([stream(seed, "round", r).permutation(genes) % 2 == 1 for r in rounds])
+    folds = [FOLDS] + [1] * (len(profiles) - 1)
 
-    def one(task: tuple[int, int, list[int]]) -> tuple[int, sparse.csr_array]:
-        layer, table, own = task
-        return layer, co_selection(profiles[table], [stream(seed, "round", r) for r in own])
+    def one(task: tuple[int, int]) -> tuple[int, sparse.csr_array]:
+        table, first = task
+        return table, co_selection(profiles[table], first, sides, rounds.start, folds[table])
 
-    sums = [sparse.csr_array((genes, genes), dtype=np.int64) for _ in layers]
-    for layer, part in run_each(one, tasks, threads, "Multi-start batches"):
-        sums[layer] = sums[layer] + part
+    tasks = [(table, first) for table in range(len(profiles)) for first in range(0, genes, TILE)]
+    sums = [sparse.csr_array((count * genes, genes), dtype=np.int64) for count in folds]
+    for table, part in run_each(one, tasks, threads, "Batches of starts"):
+        sums[table] = sums[table] + part
     return CoSelection(np.array(rounds), sparse.vstack(sums, format="csr"))
 
 

@@ -42,13 +42,16 @@ def cosine_network(co_selection: sparse.csr_array) -> sparse.csr_array:
 def _stands_apart(branch: _Branch, profiles: np.ndarray, dimensions: float) -> bool:
     if branch.inside < MIN_INSIDE * branch.degree:
         return False
-    loading = abs(profiles @ first_axis(profiles[branch.genes]))
-    typical = np.median(loading[branch.genes])
-    loading[branch.genes] = 0
-    if typical < MIN_LOADING or (loading > NEAR * typical).sum() > MOST_NEAR * len(branch.genes):
+    rows = profiles[branch.genes]
+    axis = first_axis(rows)
+    typical = np.median(abs(rows @ axis))
+    if typical < MIN_LOADING:
         return False
     parts = sum(max(factor_evidence(profiles, part, dimensions), 0) for part in branch.modules)
-    return factor_evidence(profiles, branch.genes, dimensions) > parts
+    if factor_evidence(profiles, branch.genes, dimensions) <= parts:
+        return False
+    near = abs(profiles @ axis) > NEAR * typical
+    return near.sum() - near[branch.genes].sum() <= MOST_NEAR * len(branch.genes)
 
 
 def cut_branches(

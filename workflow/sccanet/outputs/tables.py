@@ -37,7 +37,7 @@ EXPANDED_COLUMNS = [
     "q_value",
     "own_module",
 ]
-WEAKEST_LISTED_EDGE = 0.1  # outside the modules
+WEAKEST_LISTED_EDGE = 0.2  # outside the modules
 SEEDS = "seeds"
 EDGE_BLOCK = 10_000
 

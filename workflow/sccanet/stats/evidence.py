@@ -14,6 +14,7 @@ Genes = Sequence[int] | np.ndarray
 MIN_VARIANCE = 1e-6  # copies of one gene would otherwise score infinitely
 COMPLETIONS = 2
 COMPLETION_COST = 3.0
+GROUPS_AT_ONCE = 64
 OBSERVATIONS_PER_GENE = 3  # needed to estimate a group's whole correlation matrix
 
 
@@ -23,13 +24,16 @@ def log_choices(total: int, chosen: int) -> float:
 
 def first_axis(rows: np.ndarray) -> np.ndarray:
     """The unit vector that the rows share most. Its sign is arbitrary."""
-    return np.linalg.svd(rows, full_matrices=False)[2][0]
+    if len(rows) > rows.shape[1]:
+        return np.linalg.eigh(rows.T @ rows)[1][:, -1]
+    axis = np.linalg.eigh(rows @ rows.T)[1][:, -1] @ rows
+    return axis / (np.linalg.norm(axis) or 1)
 
 
 def factor_evidence(profiles: np.ndarray, genes: Genes, dimensions: float) -> float:
     """For one shared factor plus noise of equal variance."""
-    k = len(genes)
-    shared = max(float(np.linalg.norm(profiles[genes], 2)) ** 2, 1.0)
+    k, rows = len(genes), profiles[genes].astype(np.float64)
+    shared = max(float(np.square(rows @ first_axis(rows)).sum()), 1.0)
     noise = max((k - shared) / (k - 1), MIN_VARIANCE)
     return -dimensions / 2 * (log(shared) + (k - 1) * log(noise)) - log_choices(len(profiles), k)
 
@@ -42,19 +46,34 @@ def _relation_evidence(profiles: np.ndarray, genes: list[int], dimensions: float
     return float(-(dimensions - (2 * k + 5) / 6) / 2 * volume - price)
 
 
-def module_evidence(profiles: np.ndarray, genes: Genes, dimensions: float) -> float:
-    """The better of one factor and, for a small group, any linear relations.
-
-    A relation such as z = x + y shows only with all of its genes, so the group is also scored
-    with the one or two outside genes that it predicts best, at a price.
-    """
-    best, group = factor_evidence(profiles, genes, dimensions), [int(gene) for gene in genes]
-    for added in range(COMPLETIONS + 1):
-        if len(group) + bool(added) >= min(dimensions / OBSERVATIONS_PER_GENE, len(profiles)):
-            break
-        if added:
-            explained = np.square(np.linalg.qr(profiles[group].T)[0].T @ profiles.T).sum(axis=0)
+def _complete(profiles: np.ndarray, groups: list[list[int]]) -> None:
+    """Append to each group the outside gene that it predicts best."""
+    for first in range(0, len(groups), GROUPS_AT_ONCE):
+        batch = groups[first : first + GROUPS_AT_ONCE]
+        bases = np.vstack([np.linalg.qr(profiles[group].T)[0].T for group in batch])
+        shares = np.split(np.square(bases @ profiles.T), np.cumsum([*map(len, batch)])[:-1])
+        for group, share in zip(batch, shares, strict=True):
+            explained = share.sum(axis=0)
             explained[group] = -1
             group.append(int(explained.argmax()))
-        best = max(best, _relation_evidence(profiles, group, dimensions) - COMPLETION_COST * added)
+
+
+def module_evidence(
+    profiles: np.ndarray, modules: Sequence[np.ndarray], dimensions: float
+) -> np.ndarray:
+    """For each module, the better of one factor and, if it is small, any linear relations.
+
+    A relation such as z = x + y shows only with all of its genes, so a module is also scored
+    with the one or two outside genes that it predicts best, at a price.
+    """
+    best = np.array([factor_evidence(profiles, genes, dimensions) for genes in modules])
+    too_large = min(dimensions / OBSERVATIONS_PER_GENE, len(profiles))
+    groups = {i: genes.tolist() for i, genes in enumerate(modules)}
+    for added in range(COMPLETIONS + 1):
+        groups = {i: group for i, group in groups.items() if len(modules[i]) + added < too_large}
+        if added:
+            _complete(profiles, list(groups.values()))
+        for i, group in groups.items():
+            score = _relation_evidence(profiles, group, dimensions) - COMPLETION_COST * added
+            best[i] = max(best[i], score)
     return best
