@@ -1,4 +1,4 @@
-"""sccanet: gene networks and small functional modules by sparse CCA. See README.md."""
+# sccanet: gene networks and small functional modules by sparse CCA. See README.md.
 
 from snakemake.utils import min_version
 

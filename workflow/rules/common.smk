@@ -1,4 +1,4 @@
-"""Settings, and the small functions with which rules look them up."""
+# Settings, and the small functions with which rules look them up.
 
 import re
 import sys

@@ -1,4 +1,4 @@
-"""The input gate. Every fit waits for both of its halves."""
+# The input gate. Every fit waits for both of its halves.
 
 
 rule prepare:
@@ -8,7 +8,12 @@ rule prepare:
     output:
         data="{run}work/data.npz",
         gate="{run}work/gate.json",
-        samples=report("{run}qc/sample_qc.tsv", caption="../report/samples.rst", category="Input", labels={"content": "Samples"}),
+        samples=report(
+            "{run}qc/sample_qc.tsv",
+            caption="../report/samples.rst",
+            category="Input",
+            labels={"content": "Samples"},
+        ),
         genes="{run}qc/gene_filter.tsv",
     log:
         "{run}logs/prepare.log",

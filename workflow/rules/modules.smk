@@ -1,4 +1,4 @@
-"""From each method's network to ranked modules."""
+# From each method's network to ranked modules.
 
 
 rule scca_modules:

@@ -1,4 +1,4 @@
-"""Multi-start SCCA. It fans out over blocks of rounds."""
+# Multi-start SCCA. It fans out over blocks of rounds.
 
 
 rule fit_multistart:

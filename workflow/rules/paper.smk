@@ -1,4 +1,4 @@
-"""The `arabidopsis` and `paper` targets."""
+# The `arabidopsis` and `paper` targets.
 
 
 rule arabidopsis:
@@ -56,7 +56,15 @@ rule score_simulations:
         runtime=lambda wildcards, attempt: 30 * attempt,
     params:
         settings=subset(runs.study_settings(SETTINGS), *runs.STUDY_KEYS),
-        code=code_hash("fitting", "network", "methods", "stats", "study/experiments.py", "study/scoring.py", "study/simulate.py"),
+        code=code_hash(
+            "fitting",
+            "network",
+            "methods",
+            "stats",
+            "study/experiments.py",
+            "study/scoring.py",
+            "study/simulate.py",
+        ),
     script:
         "../scripts/score_simulations.py"
 
@@ -64,7 +72,11 @@ rule score_simulations:
 rule summarise_study:
     """Table 1, Figure 4, the sensitivity study and Proposition 2.1."""
     input:
-        expand(f"{PAPER}scores/{{experiment}}_{{dependency}}.tsv", experiment=runs.EXPERIMENTS, dependency=runs.DEPENDENCIES),
+        expand(
+            f"{PAPER}scores/{{experiment}}_{{dependency}}.tsv",
+            experiment=runs.EXPERIMENTS,
+            dependency=runs.DEPENDENCIES,
+        ),
     output:
         table1=f"{PAPER}table1.tsv",
         figure4=multiext(f"{PAPER}figure4", ".png", ".pdf", ".tsv"),

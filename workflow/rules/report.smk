@@ -1,4 +1,4 @@
-"""Figures and the report."""
+# Figures and the report.
 
 
 rule draw_modules:
@@ -8,8 +8,20 @@ rule draw_modules:
         gate="{run}work/gate.json",
         found="{run}work/{method}/modules.npz",
     output:
-        heatmap=report("{run}{method}/figures/heatmap.png", caption="../report/heatmap.rst", category="Modules", subcategory="{method}", labels={"content": "Heatmap"}),
-        profiles=report("{run}{method}/figures/profiles.png", caption="../report/profiles.rst", category="Modules", subcategory="{method}", labels={"content": "Profiles"}),
+        heatmap=report(
+            "{run}{method}/figures/heatmap.png",
+            caption="../report/heatmap.rst",
+            category="Modules",
+            subcategory="{method}",
+            labels={"content": "Heatmap"},
+        ),
+        profiles=report(
+            "{run}{method}/figures/profiles.png",
+            caption="../report/profiles.rst",
+            category="Modules",
+            subcategory="{method}",
+            labels={"content": "Profiles"},
+        ),
     log:
         "{run}logs/draw_modules/{method}.log",
     conda:
@@ -31,7 +43,13 @@ rule draw_penalties:
         selections,
     output:
         table="{run}{method}/penalties.tsv",
-        figure=report("{run}{method}/figures/entropy.png", caption="../report/entropy.rst", category="Penalties", subcategory="{method}", labels={"content": "Entropy"}),
+        figure=report(
+            "{run}{method}/figures/entropy.png",
+            caption="../report/entropy.rst",
+            category="Penalties",
+            subcategory="{method}",
+            labels={"content": "Entropy"},
+        ),
     log:
         "{run}logs/draw_penalties/{method}.log",
     conda:
@@ -56,10 +74,17 @@ rule write_report:
         samples="{run}qc/sample_qc.tsv",
         genes="{run}qc/gene_filter.tsv",
         remarks="{run}work/references.json",
-        found=lambda wildcards: [f"{wildcards.run}work/{m}/modules.npz" for m in RUNS[wildcards.run]["methods"]],
+        found=lambda wildcards: [
+            f"{wildcards.run}work/{m}/modules.npz" for m in RUNS[wildcards.run]["methods"]
+        ],
         penalties=penalty_files,
     output:
-        page=report("{run}report.html", caption="../report/report.rst", category="Report", labels={"content": "Interactive report"}),
+        page=report(
+            "{run}report.html",
+            caption="../report/report.rst",
+            category="Report",
+            labels={"content": "Interactive report"},
+        ),
         record="{run}run.json",
     log:
         "{run}logs/write_report.log",

@@ -1,4 +1,4 @@
-"""The paper's method. Each stage is planned, fans out over subsamples and λ, and is gathered."""
+# The paper's method. Each stage is planned, fans out over subsamples and λ, and is gathered.
 
 
 rule knorm:
@@ -40,7 +40,9 @@ rule plan_stage:
         mem_mb=memory("plan"),
         runtime=minutes("plan"),
     params:
-        settings=settings(*SEARCH_KEYS, "scca.grid", "scca.stages", "scca.disjoint_groups", "scca.removal"),
+        settings=settings(
+            *SEARCH_KEYS, "scca.grid", "scca.stages", "scca.disjoint_groups", "scca.removal"
+        ),
         code=FIT_CODE,
         removal_code=code_hash("network", "methods/scca_modules.py"),
     script:

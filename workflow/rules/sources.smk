@@ -1,4 +1,4 @@
-"""Inputs that the workflow makes or fetches itself."""
+# Inputs that the workflow makes or fetches itself.
 
 
 rule simulate:

@@ -1,4 +1,4 @@
-"""What is said about the modules. Every method goes through these rules."""
+# What is said about the modules. Every method goes through these rules.
 
 
 rule describe:
@@ -9,7 +9,13 @@ rule describe:
         found="{run}work/{method}/modules.npz",
     output:
         modules="{run}{method}/modules.tsv",
-        module_summary=report("{run}{method}/module_summary.tsv", caption="../report/modules.rst", category="Modules", subcategory="{method}", labels={"content": "Summary"}),
+        module_summary=report(
+            "{run}{method}/module_summary.tsv",
+            caption="../report/modules.rst",
+            category="Modules",
+            subcategory="{method}",
+            labels={"content": "Summary"},
+        ),
         edges="{run}{method}/edges.tsv",
         eigengenes="{run}{method}/eigengenes.tsv",
         traits="{run}{method}/traits.tsv",
@@ -36,7 +42,13 @@ rule compare:
         found="{run}work/{method}/modules.npz",
         references="{run}work/references.npz",
     output:
-        enrichment=report("{run}{method}/enrichment.tsv", caption="../report/enrichment.rst", category="Modules", subcategory="{method}", labels={"content": "Enrichment"}),
+        enrichment=report(
+            "{run}{method}/enrichment.tsv",
+            caption="../report/enrichment.rst",
+            category="Modules",
+            subcategory="{method}",
+            labels={"content": "Enrichment"},
+        ),
         preservation="{run}{method}/preservation.tsv",
     log:
         "{run}logs/compare/{method}.log",

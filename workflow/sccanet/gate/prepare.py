@@ -73,16 +73,18 @@ def _sample_log(
     return log
 
 
-def _flag_outliers(log: pd.DataFrame, values: np.ndarray, remarks: Remarks) -> None:
-    closest = quality.closest_correlation(values)
+def _flag_outliers(
+    log: pd.DataFrame, values: np.ndarray, condition: np.ndarray, remarks: Remarks
+) -> None:
+    closest, reasons = quality.outliers(values, condition)
     log.loc[log["used"], "closest_correlation"] = closest
-    odd = log.index[log["used"]][quality.outliers(closest)]
-    odd = odd[log["status"][odd] == "ok"]
-    log.loc[odd, ["status", "reason"]] = ["outlier", "unlike every other sample"]
-    if len(odd):
+    odd = pd.Series(reasons, log.index[log["used"]])
+    odd = odd[(odd != "") & (log["status"][odd.index] == "ok")]
+    log.loc[odd.index, "status"], log.loc[odd.index, "reason"] = "outlier", odd
+    for reason, samples in log["sample"][odd.index].groupby(odd):
         remarks.warnings.append(
-            f"Outlying samples, unlike every other: {listed(log['sample'][odd], 10)}. They were "
-            "kept. To leave them out, list them in input.exclude_samples."
+            f"Outliers, each {reason}: {listed(samples, 10)}. They were kept. To leave them out, "
+            "list them in input.exclude_samples."
         )
 
 
@@ -160,7 +162,7 @@ def prepare(given: Given, settings: Settings) -> Prepared:
         _gene_log(genes, reasons, source, remarks)
     values = to_log_scale(values[unusable == ""], scale, source, remarks)
     values = imputed(values, condition_of, usable, remarks)
-    _flag_outliers(sample_log, values, remarks)
+    _flag_outliers(sample_log, values, condition_of, remarks)
     values = regress_out(values, sheet, options["batch"], options["covariates"], remarks)
 
     loci, symbols = ids.annotate(usable, matrix.symbols, given.annotation, remarks)

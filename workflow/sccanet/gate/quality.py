@@ -7,6 +7,8 @@ from sccanet.fitting.whitening import standardised
 FAILED_DEPTH = 0.01  # of the median library
 MOST_MISSING = 0.5
 OUTLIER_RATIO, OUTLIER_DEVIATIONS = 4, 6
+NEGLIGIBLE_DISTANCE = 0.02  # 1 − r
+FEWEST_COMPARED = 4
 
 
 def failures(values: np.ndarray, scale: str) -> list[str]:
@@ -27,17 +29,27 @@ def failures(values: np.ndarray, scale: str) -> list[str]:
     return reasons
 
 
-def closest_correlation(values: np.ndarray) -> np.ndarray:
-    """Each sample's highest correlation with another sample."""
+def _too_far(distance: np.ndarray) -> float:
+    """Far beyond what is usual in this table, or infinite if there is nothing to go by."""
+    known = distance[np.isfinite(distance)]
+    if len(known) < FEWEST_COMPARED:
+        return np.inf
+    usual = np.median(known)
+    spread = 1.4826 * np.median(abs(known - usual))
+    return max(OUTLIER_RATIO * usual, usual + OUTLIER_DEVIATIONS * spread, NEGLIGIBLE_DISTANCE)
+
+
+def outliers(values: np.ndarray, condition: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each sample's highest correlation with another, and why it is an outlier, or ""."""
     profiles = standardised(values.T)
-    correlation = profiles @ profiles.T
-    np.fill_diagonal(correlation, -1)
-    return np.where(profiles.any(axis=1), correlation.max(axis=1), np.nan)
-
-
-def outliers(closest: np.ndarray) -> np.ndarray:
-    """Samples far less like their closest sample than is usual in this table."""
-    distance = 1 - closest
-    usual = np.nanmedian(distance)
-    spread = 1.4826 * np.nanmedian(abs(distance - usual))
-    return distance > max(OUTLIER_RATIO * usual, usual + OUTLIER_DEVIATIONS * spread, 0.02)
+    distance = 1 - profiles @ profiles.T
+    flat = ~profiles.any(axis=1)
+    distance[flat] = distance[:, flat] = np.inf
+    np.fill_diagonal(distance, np.inf)
+    same, closest = condition[:, None] == condition, distance.min(axis=1)
+    # The yardstick is the distance to other conditions, which is fair to unreplicated samples.
+    alone = ~flat & (closest > _too_far(np.where(same, np.inf, distance).min(axis=1)))
+    to_replicate = np.where(same & ~alone, distance, np.inf).min(axis=1)
+    apart = np.isfinite(to_replicate) & (to_replicate > _too_far(to_replicate))
+    reasons = np.select([alone, apart], ["unlike every other sample", "unlike its replicates"], "")
+    return np.where(flat, np.nan, 1 - closest), reasons

@@ -45,9 +45,9 @@ def _id_column(table: Table, columns: list[list[str]]) -> int:
     first, *others = [i for i, cells in enumerate(columns) if any(cells)]
     key, named = column_key(table.header[first]), table.column(ID_HEADERS)
     counts = all(cell.isdigit() and cell == str(int(cell)) for cell in columns[first])
-    if counts and key in {"", "x", "index", "row", "no", "unnamed0"}:
+    if counts and named is None and key in {"", "x", "index", "row", "no", "unnamed0"}:
         return others[0] if others and _is_text(columns[others[0]]) else first
-    if named is not None and key and key not in map(column_key, ID_HEADERS):
+    if named is not None and (key or counts) and key not in map(column_key, ID_HEADERS):
         return named
     return first
 

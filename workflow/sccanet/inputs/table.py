@@ -13,9 +13,10 @@ from pathlib import Path
 
 from sccanet.errors import SccanetError, listed, suggestion
 from sccanet.inputs.files import ZIP, decoded, unpacked
+from sccanet.inputs.numbers import looks_numeric
 
 Row = tuple[int, list[str]]  # its line number and its cells
-PREVIEW = 60
+PREVIEW, MOST_TITLES = 60, 5
 COMMENT = re.compile(r"#+\s|##|#$|!|//")
 GEO_TABLE = re.compile(r'^"?!series_matrix_table_(?:begin|end).*$', re.MULTILINE | re.IGNORECASE)
 INVISIBLE = " \t\n\xa0\ufeff\u200b\u202f\u3000"
@@ -45,16 +46,33 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _delimiter(text: str, single_column: bool) -> str:
-    """The first candidate that splits most lines."""
-    filled = (line for line in _lines(text) if line.strip() and not COMMENT.match(line))
-    lines = [re.sub(r'"[^"]*"', "q", line).strip(" \n") for line in islice(filled, PREVIEW)]
-    for candidate in "\t;,|" if single_column else "\t;,| ":
-        having = [candidate in line for line in lines]
-        # A header has the delimiter too, unlike commas that belong to the cells below it.
-        if 2 * sum(having) > len(lines) and (any(having[:1]) or not single_column):
-            return candidate
-        if len(lines) > 2 and all(having[-max(2, len(lines) // 2) :]) and not single_column:
-            return candidate
+    """Tab if most lines have one. Else what splits lines most evenly, and then into most numbers."""
+    filled = (
+        line.strip(" \n") for line in _lines(text) if line.strip() and not COMMENT.match(line)
+    )
+    lines = list(islice(filled, PREVIEW))
+    titles = min(MOST_TITLES, (len(lines) - 1) // 2)
+
+    def fit(delimiter: str) -> tuple[int, float]:
+        try:
+            rows = [
+                next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+                for line in lines
+            ]
+        except csv.Error:  # a field as long as a whole wide line
+            return 0, 0
+        body = [cells for cells in rows[titles:] if len(cells) > 1]
+        if 2 * len(body) <= len(lines) - titles:
+            return 0, 0
+        width = Counter(map(len, body)).most_common(1)[0][0]
+        numbers = [looks_numeric(cell) for cells in body[:5] for cell in cells[:50]]
+        return sum(len(cells) == width for cells in rows), sum(numbers) / len(numbers)
+
+    if not lines or fit("\t")[0]:
+        return "\t"
+    for candidates in (";,|", "" if single_column else " "):
+        if candidates and fit(best := max(candidates, key=fit))[0]:
+            return best
     return "\t"
 
 
@@ -141,7 +159,7 @@ def _header_position(preview: list[Row], known: Collection[str]) -> int:
         for position, (_, cells) in enumerate(preview)
         if 2 * filled[position] > usual and not COMMENT.match(cells[0])
     ]
-    named = [p for p in full[:5] if keys & set(map(column_key, preview[p][1]))]
+    named = [p for p in full[:MOST_TITLES] if keys & set(map(column_key, preview[p][1]))]
     if not named and len(full) > 1 and filled[full[0]] < usual - 1 <= filled[full[1]]:
         return full[1]
     return (named or full or [0])[0]
@@ -167,7 +185,7 @@ def read_table(
     path: Path, known: Collection[str] = (), sheet: str | None = None, strict: bool = False
 ) -> Table:
     """`known` names help to find the header. If `strict`, a short line of text is an error."""
-    rows, delimiter = read_rows(path, sheet, single_column=not strict)
+    rows, delimiter = read_rows(path, sheet)
     preview = list(islice(rows, PREVIEW))
     position = _header_position(preview, known) if preview else 0
     if len(preview) <= position + 1:

@@ -3,6 +3,8 @@
 import contextlib
 import io
 import warnings
+from itertools import pairwise
+from unittest.mock import patch
 
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, leaves_list
@@ -16,16 +18,23 @@ def _split(heights: np.ndarray, min_size: int) -> list[int]:
     In dendrogram order, a branch starts with its high, loosely attached leaves and descends to
     its core. So a branch ends where a long enough dip below a reference height ends.
     """
-    mean = heights.mean()
-    for reference in (mean, (mean + heights.min()) / 2, (mean + heights.max()) / 2):
-        steps = np.diff(np.concatenate([[0], heights < reference, [0]]))
+    mean, leaves = heights.mean(), len(heights)
+    for reference in (mean, (mean + heights.max()) / 2, (mean + heights.min()) / 2):
+        steps = np.diff(
+            np.concatenate([[0, 0], heights[1:] < reference, [0]])
+        )  # no dip at the start
         starts, ends = np.flatnonzero(steps > 0), np.flatnonzero(steps < 0)
-        breaks = [0]
-        for end in ends[ends - starts > min_size // 3][:-1]:
-            if end - breaks[-1] >= min_size and len(heights) - end >= min_size:
-                breaks.append(int(end))
-        if len(breaks) > 1:
-            return breaks[1:]
+        ends = ends[(ends - starts > min_size // 3) & (ends < leaves)].tolist()
+        bounds = [0]
+        for end, following in pairwise([*ends, leaves]):
+            # Among several pieces, a small one that is tighter than the last is that one's core.
+            tighter = heights[end:following].mean() < heights[max(bounds[-1], 1) : end].mean()
+            if not (len(ends) > 1 and tighter and following - end < 2 * min_size):
+                bounds.append(end)
+        if leaves - bounds[-1] < min_size - 1:
+            bounds.pop()
+        if len(bounds) > 1:
+            return bounds[1:]
     return []
 
 
@@ -53,6 +62,10 @@ def hybrid_cut(tree: np.ndarray, distances: np.ndarray, min_size: int) -> list[n
     """The "hybrid" variant with R's defaults, on condensed distances. Needs the `hybrid` extra."""
     from dynamicTreeCut import cutreeHybrid
 
-    with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
+    with (
+        contextlib.redirect_stdout(io.StringIO()),
+        warnings.catch_warnings(action="ignore"),
+        patch.object(np, "in1d", np.isin, create=True),  # it calls a name that NumPy 2.4 removed
+    ):
         labels = cutreeHybrid(tree, distances, minClusterSize=min_size, verbose=0)["labels"]
     return [np.flatnonzero(labels == label) for label in np.unique(labels) if label > 0]

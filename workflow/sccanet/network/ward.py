@@ -13,6 +13,7 @@ import numpy as np
 from sccanet.fitting.jit import kernel
 
 TIE = 1e-9
+SMALLEST = 3  # a pair is no module, so it does not count as a small cluster
 
 
 @kernel
@@ -83,7 +84,7 @@ def small_clusters(
         small.pop(node, None)
         for child in children:
             cluster = members[child]
-            if 1 < len(cluster) < size_below and genes not in cluster:
+            if SMALLEST <= len(cluster) < size_below and genes not in cluster:
                 small[child] = cluster
         if len(small) >= wanted:
             break

@@ -49,13 +49,12 @@ def finding(
     summary = tables.module_summary
     best = tables.enrichment.drop_duplicates("module")
     best = best[best["p_adjusted"] <= ENRICHED].sort_values("p_adjusted", kind="stable")
-    headline = f"{method} found no modules."
-    if len(summary):
-        headline = f"{method} found {counted(len(summary), 'module')}"
-        headline += f" with {counted(summary['size'].sum(), 'gene')}"
-        if summary["q_value"].notna().any():
-            headline += f"; significant at q ≤ {level:g}: {(summary['q_value'] <= level).sum():,}"
-        if len(tables.enrichment):
-            headline += f"; enriched for a gene set at an adjusted p ≤ {ENRICHED}: {len(best):,}"
-        headline += "."
+    counts = []
+    if summary["q_value"].notna().any():
+        counts.append(f"{(summary['q_value'] <= level).sum():,} significant (q ≤ {level:g})")
+    if len(tables.enrichment):
+        counts.append(f"{len(best):,} enriched for a gene set (adjusted p ≤ {ENRICHED})")
+    found = f"{counted(len(summary), 'module')} with {counted(summary['size'].sum(), 'gene')}"
+    headline = f"{method} found {found if len(summary) else 'no modules'}"
+    headline += f": {', '.join(counts)}." if counts else "."
     return Finding(headline, notes + _advice(summary, genes, level), best.head(HIGHLIGHTS))

@@ -11,7 +11,7 @@ from math import lgamma, log
 import numpy as np
 
 Genes = Sequence[int] | np.ndarray
-MIN_VARIANCE = 1e-6  # copies of one gene would otherwise score infinitely
+MIN_VARIANCE = 1e-6  # an exact relation would otherwise score infinitely
 COMPLETIONS = 2
 COMPLETION_COST = 3.0
 GROUPS_AT_ONCE = 64
@@ -34,7 +34,7 @@ def factor_evidence(profiles: np.ndarray, genes: Genes, dimensions: float) -> fl
     """For one shared factor plus noise of equal variance."""
     k, rows = len(genes), profiles[genes].astype(np.float64)
     shared = max(float(np.square(rows @ first_axis(rows)).sum()), 1.0)
-    noise = max((k - shared) / (k - 1), MIN_VARIANCE)
+    noise = max((k - shared) / max(k - 1, 1), MIN_VARIANCE)
     return -dimensions / 2 * (log(shared) + (k - 1) * log(noise)) - log_choices(len(profiles), k)
 
 
@@ -58,6 +58,18 @@ def _complete(profiles: np.ndarray, groups: list[list[int]]) -> None:
             group.append(int(explained.argmax()))
 
 
+def _without_copies(
+    profiles: np.ndarray, modules: Sequence[np.ndarray]
+) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Equal rows, as of one probe that serves two genes, are one measurement and no evidence."""
+    first: dict[bytes, int] = {}
+    row_of = np.array(
+        [first.setdefault(row.tobytes(), len(first)) for row in profiles.round(4) + 0]
+    )
+    distinct = profiles[np.unique(row_of, return_index=True)[1]]
+    return distinct, [np.unique(row_of[genes]) for genes in modules]
+
+
 def module_evidence(
     profiles: np.ndarray, modules: Sequence[np.ndarray], dimensions: float
 ) -> np.ndarray:
@@ -66,9 +78,10 @@ def module_evidence(
     A relation such as z = x + y shows only with all of its genes, so a module is also scored
     with the one or two outside genes that it predicts best, at a price.
     """
+    profiles, modules = _without_copies(profiles, modules)
     best = np.array([factor_evidence(profiles, genes, dimensions) for genes in modules])
     too_large = min(dimensions / OBSERVATIONS_PER_GENE, len(profiles))
-    groups = {i: genes.tolist() for i, genes in enumerate(modules)}
+    groups = {i: genes.tolist() for i, genes in enumerate(modules) if len(genes) > 1}
     for added in range(COMPLETIONS + 1):
         groups = {i: group for i, group in groups.items() if len(modules[i]) + added < too_large}
         if added:

@@ -21,7 +21,8 @@ def null_q_values(scores: np.ndarray, null_scores: np.ndarray, null_tables: int)
     """q-values of scores, from the pooled scores of the modules of some null tables.
 
     The null count at a score includes one extra. Among the highest null scores, counting gives
-    way to an exponential tail, in the Lomax form that allows for its estimated scale.
+    way to an exponential tail, in the Lomax form that allows for its estimated scale. The count is
+    itself random, so one Poisson standard error is added.
     """
     if null_tables == 0:
         return np.full(len(scores), np.nan)
@@ -33,4 +34,4 @@ def null_q_values(scores: np.ndarray, null_scores: np.ndarray, null_tables: int)
         excess = max((null[-tail:] - start).sum(), 1e-9)
         smooth = (tail + 1) * (1 + np.maximum(scores - start, 0) / excess) ** -tail
         count = np.where(scores > start, np.maximum(smooth, count - 1), count)
-    return _q_values(count / null_tables, np.argsort(-scores, kind="stable"))
+    return _q_values((count + np.sqrt(count)) / null_tables, np.argsort(-scores, kind="stable"))

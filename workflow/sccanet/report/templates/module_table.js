@@ -1,5 +1,5 @@
 // The table of modules: choose a method, search, sort, open.
-const PAGE = 200, SIGNIFICANT = 0.05;
+const PAGE = 500, SIGNIFICANT = 0.05;
 const best = (rows) => (rows.length && rows[0][4] <= SIGNIFICANT ? rows[0] : null);
 const COLUMNS = [
   { title: "Module", key: (m) => m.rank, cell: (m) => html("button", {}, [m.name]) },
@@ -69,5 +69,5 @@ for (const link of document.querySelectorAll("a[data-module]")) {
 }
 byId("module-table").tHead.append(html("tr", {}, COLUMNS.map((column) => column.header)));
 byId("search").oninput = () => change({});
-byId("more").onclick = () => change({ limit: view.limit + 5 * PAGE });
+byId("more").onclick = () => change({ limit: view.limit + PAGE });
 change({});
