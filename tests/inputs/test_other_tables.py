@@ -1,0 +1,121 @@
+import bz2
+
+import pytest
+
+from sccanet import SccanetError
+from sccanet.inputs.annotation import GeneIndex, read_annotation, read_gene_list
+from sccanet.inputs.gene_sets import read_gene_sets
+from sccanet.inputs.sheet import read_sheet
+
+GENES = ["AT1G00001", "AT1G00002", "AT1G00003", "AT1G00004"]
+OBO = """format-version: 1.2
+
+[Term]
+id: GO:0000001
+name: root
+
+[Term]
+id: GO:0000002
+name: whole
+is_a: GO:0000001 ! root
+
+[Term]
+id: GO:0000003
+name: part
+alt_id: GO:0000009
+relationship: part_of GO:0000002 ! whole
+relationship: regulates GO:0000004
+
+[Term]
+id: GO:0000004
+name: regulated
+"""
+# gene, term, evidence, qualifier
+LINES = [
+    ("AT1G00001", "GO:0000009", "IDA", ""),
+    ("at1g00002.1", "GO:0000002", "IMP", ""),
+    ("AT1G00003", "GO:0000003", "IEP", ""),
+    ("AT1G00004", "GO:0000003", "IDA", "NOT"),
+    ("AT9G99999", "GO:0000004", "IDA", ""),
+]
+GAF = "!gaf-version: 2.1\n" + "".join(
+    f"DB\tid\tSYM\t{q}\t{t}\tref\t{e}\t\tP\tname\tx|{g}\n" for g, t, e, q in LINES
+)
+GOSLIM = "".join(
+    f"{g}\tx\tx\t{q.lower()} involved in\tname\t{t}\t1\tP\tslim\t{e}\n" for g, t, e, q in LINES
+)
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, name="file"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return write
+
+
+def sets_in(path, ontology=None):
+    sets, _ = read_gene_sets(path, ontology, GeneIndex(GENES), len(GENES), ["IEP"])
+    return {name: sets.members[[i]].indices.tolist() for i, name in enumerate(sets.names)}
+
+
+@pytest.mark.parametrize("text", [GAF, GOSLIM], ids=["GAF", "GOSLIM"])
+def test_annotations_propagate_without_negated_or_excluded_lines(file, text):
+    found = sets_in(file(bz2.compress(text.encode())), file(OBO, "go.obo"))
+    assert found == {"root": [0, 1], "whole": [0, 1], "part": [0]}
+
+
+def test_gmt(file):
+    text = "one\tna\tAT1G00001\tat1g00003\t\ntwo\tSecond set\tAT1G00002.2\nempty\tna\tother\n"
+    assert sets_in(file(text.encode("utf-16"))) == {"one": [0, 2], "Second set": [1]}
+
+
+def test_bad_gene_sets_and_ontologies_are_named(file):
+    with pytest.raises(SccanetError, match="line 7: not a whole GAF line"):
+        sets_in(file(GAF + "DB\tid\n"))
+    with pytest.raises(SccanetError, match="not a GMT, GAF or GOSLIM"):
+        sets_in(file("a\nb\n"))
+    with pytest.raises(SccanetError, match="wrong.*OBO"):
+        sets_in(file(GAF), file(GAF, "wrong"))
+
+
+def test_ids_match_despite_case_and_version_but_worm_genes_stay_apart():
+    index = GeneIndex(["ENSG01.5", "Abc", "ABC", "F54C9.1"])
+    found = [index.find(name) for name in ("ensg01", "ENSG01.7", "Abc", "abc", "F54C9.2")]
+    assert found == [{0}, {0}, {1}, {1, 2}, set()]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sample\tcondition\tdose\n007\tNA\t0.5\nb\tx\tNA\n",
+        "Our samples\n\nSample ID;CONDITION;dose;\n007 ;NA;0,5;\n;;;\nb;x;;\n",
+        '"","condition","dose"\n"007","NA",0.5\n"b","x",NA\n',
+        "dose,Group,sample_name\n.50,NA,007\n,x,b\n",
+    ],
+)
+def test_sample_sheets(file, text):
+    expected = {"sample": ["007", "b"], "condition": ["NA", "x"], "dose": ["0.5", None]}
+    assert read_sheet(file(text)).to_dict("list") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("smaple,condition\na,b\n", "did you mean 'smaple'"),
+        ("sample,conditon\na,b\n", "is 'conditon' the condition"),
+    ],
+)
+def test_a_misspelt_header_is_named(file, text, message):
+    with pytest.raises(SccanetError, match=message):
+        read_sheet(file(text))
+
+
+def test_annotations_and_gene_lists(file):
+    assert read_annotation(file("Probe Set,AGI,Symbol\n1_at,G1,NA\n2_at,---,S\n")) == {
+        "1_at": ("G1", ""),
+        "2_at": ("", "S"),
+    }
+    assert read_annotation(file("symbol\tgene\nS\tG1\n")) == {"G1": ("G1", "S")}
+    assert read_gene_list(file("# known genes\nGene\r\nNA\n\n 007 \n")) == ["NA", "007"]
