@@ -1,0 +1,69 @@
+"""python benchmarks/kernel.py: the NIPALS kernel against the tests' plain NumPy loop, on one thread."""
+
+import runpy
+import timeit
+from pathlib import Path
+
+import numpy as np
+from scipy.linalg.blas import sgemm
+
+from sccanet.fitting.blocks import pack
+from sccanet.fitting.draws import unit_rows
+from sccanet.fitting.grid import square_grid
+from sccanet.fitting.nipals import fit_batch
+from sccanet.fitting.parallel import serial_blas
+from sccanet.fitting.starts import hub_strength, nearest_neighbours, start_at
+from sccanet.methods.normalisation import normalise
+from sccanet.settings import resolve
+from sccanet.study.scoring import analyser_for
+from sccanet.study.simulate import simulate
+
+PARTITIONS, SIDE, REPEATS, SQUARE = 20, 175, 7, 1000
+plain_nipals = runpy.run_path(str(Path(__file__).parents[1] / "tests/oracle.py"))["nipals"]
+
+
+def main() -> None:
+    settings, rng = resolve({}), np.random.default_rng(0)
+    data = analyser_for(simulate(0, dependency=0.33), settings).data
+    whitened = data.table.draw(rng) @ normalise(data, settings).whitening
+    n, penalties = whitened.shape[1], square_grid(range(9, 28, 3))
+    profiles = (unit_rows(whitened) * np.sqrt(n - 1)).astype(np.float32)
+    neighbours, ones = nearest_neighbours(profiles), np.ones(len(profiles), np.float32)
+    cases = []
+    for _ in range(PARTITIONS):
+        x, y = np.split(rng.permutation(len(profiles))[: 2 * SIDE], 2)
+        hub = hub_strength(*neighbours, x, y, ones).argmax()
+        cases.append((x, y, start_at(pack(profiles, x), pack(profiles, y), hub)))
+
+    def compiled() -> int:
+        fits = (
+            fit_batch(pack(profiles, x), pack(profiles, y), (ones, ones), v, penalties)
+            for x, y, v in cases
+        )
+        return sum(int(iterations.sum()) for _, _, iterations in fits)
+
+    def plain() -> None:
+        for x, y, v in cases:
+            arrays = [array.astype(np.float64) for array in (profiles[x].T, profiles[y].T, v[:n])]
+            for pair in penalties.tolist():
+                plain_nipals(*arrays, *pair)
+
+    square, iterations = np.asfortranarray(rng.random((SQUARE, SQUARE), np.float32)), compiled()
+    timed = (compiled, plain, lambda: sgemm(1, square, square))
+    # Interleaved, so that a busy machine slows all three alike.
+    ours, theirs, blas = np.median(
+        [[timeit.timeit(f, number=1) for f in timed] for _ in range(REPEATS)], axis=0
+    )
+    fits, peak = PARTITIONS * len(penalties), 2 * SQUARE**3 / blas / 1e9
+    gemm_rate = iterations * 2 * 2 * n * SIDE / ours / 1e9
+    print(
+        f"plain loop {theirs / fits * 1e6:.0f} µs a fit, kernel {ours / fits * 1e6:.1f} µs: {theirs / ours:.0f} times"
+    )
+    print(
+        f"SGEMM {peak:.0f} GFLOP/s; the kernel's GEMMs, over its whole time, {gemm_rate:.0f}: {gemm_rate / peak:.0%}"
+    )
+
+
+if __name__ == "__main__":
+    with serial_blas():
+        main()

@@ -1,0 +1,63 @@
+"""Time and memory of whole commands, and the commands that the benchmarks compare."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+HERE = Path(__file__).parent
+CORES = 2
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    megabytes: float  # the peak of all its processes together
+
+
+def measure(command: list[str | Path]) -> Usage:
+    threads = {"OPENBLAS_NUM_THREADS": str(CORES)}
+    began, peak = time.perf_counter(), 0
+    with psutil.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | threads
+    ) as process:
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            time.sleep(0.1)
+    if process.returncode:
+        sys.exit(f"This failed; run it to see why: {' '.join(map(str, command))}")
+    return Usage(time.perf_counter() - began, peak / 1e6)
+
+
+def run_sccanet(folder: Path, out: Path, seed: int = 1, methods: str = "multistart") -> Usage:
+    """A whole run, from the table to the report, on all the genes of a benchmark folder."""
+    config = out.with_suffix(".yaml")
+    config.write_text(f"{{seed: {seed}, methods: [{methods}], filter: {{max_genes: null}}}}")
+    files: list[str | Path] = [
+        "--expression",
+        folder / "expression.tsv.gz",
+        "--samples",
+        folder / "samples.tsv",
+    ]
+    options: list[str | Path] = ["--config", config, "--out", out, "--cores", str(CORES)]
+    return measure([sys.executable, "-m", "sccanet", "run", *files, *options])
+
+
+def run_wgcna(folder: Path, out: Path) -> Usage:
+    return measure(["Rscript", HERE / "wgcna.R", folder, out, str(CORES)])
+
+
+def show(rows: list[dict[str, object]] | pd.DataFrame) -> None:
+    print(
+        pd.DataFrame(rows).to_string(index=False, float_format="{:.4g}".format),
+        end="\n\n",
+        flush=True,
+    )
