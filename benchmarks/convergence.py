@@ -52,13 +52,8 @@ def main(folders: list[Path]) -> None:
                     score(truth, [data.genes[m].tolist() for m in modules])
                     for truth in simulation.groups
                 ]
-        row = dict(
-            zip(
-                ("B", "partitions", "precision", "recall"),
-                (*effort, *np.mean(scores, axis=0)),
-                strict=True,
-            )
-        )
+        precision, recall = np.mean(scores, axis=0)
+        row = {"B": effort[0], "partitions": effort[1], "precision": precision, "recall": recall}
         row |= {
             name: pair_jaccard(*two_seeds(data, defaults, effort)) for name, data in real.items()
         }

@@ -1,4 +1,4 @@
-"""python benchmarks/kernel.py: the NIPALS kernel against the tests' plain NumPy loop, on one thread."""
+"""python benchmarks/kernel.py: the kernel against the tests' NumPy loop, on one thread."""
 
 import runpy
 import timeit
@@ -32,7 +32,7 @@ def main() -> None:
     cases = []
     for _ in range(PARTITIONS):
         x, y = np.split(rng.permutation(len(profiles))[: 2 * SIDE], 2)
-        hub = hub_strength(*neighbours, x, y, ones).argmax()
+        hub = int(hub_strength(*neighbours, x, y, ones).argmax())
         cases.append((x, y, start_at(pack(profiles, x), pack(profiles, y), hub)))
 
     def compiled() -> int:
@@ -56,12 +56,9 @@ def main() -> None:
     )
     fits, peak = PARTITIONS * len(penalties), 2 * SQUARE**3 / blas / 1e9
     gemm_rate = iterations * 2 * 2 * n * SIDE / ours / 1e9
-    print(
-        f"plain loop {theirs / fits * 1e6:.0f} µs a fit, kernel {ours / fits * 1e6:.1f} µs: {theirs / ours:.0f} times"
-    )
-    print(
-        f"SGEMM {peak:.0f} GFLOP/s; the kernel's GEMMs, over its whole time, {gemm_rate:.0f}: {gemm_rate / peak:.0%}"
-    )
+    print(f"A fit takes {theirs / fits * 1e6:.0f} µs in NumPy, {ours / fits * 1e6:.1f} µs here.")
+    print(f"The kernel is {theirs / ours:.0f} times as fast.")
+    print(f"It does {gemm_rate:.0f} GFLOP/s of GEMM: {gemm_rate / peak:.0%} of SGEMM's {peak:.0f}.")
 
 
 if __name__ == "__main__":

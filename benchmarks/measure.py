@@ -41,12 +41,8 @@ def run_sccanet(folder: Path, out: Path, seed: int = 1, methods: str = "multista
     """A whole run, from the table to the report, on all the genes of a benchmark folder."""
     config = out.with_suffix(".yaml")
     config.write_text(f"{{seed: {seed}, methods: [{methods}], filter: {{max_genes: null}}}}")
-    files: list[str | Path] = [
-        "--expression",
-        folder / "expression.tsv.gz",
-        "--samples",
-        folder / "samples.tsv",
-    ]
+    table, sheet = folder / "expression.tsv.gz", folder / "samples.tsv"
+    files: list[str | Path] = ["--expression", table, "--samples", sheet]
     options: list[str | Path] = ["--config", config, "--out", out, "--cores", str(CORES)]
     return measure([sys.executable, "-m", "sccanet", "run", *files, *options])
 
@@ -56,8 +52,5 @@ def run_wgcna(folder: Path, out: Path) -> Usage:
 
 
 def show(rows: list[dict[str, object]] | pd.DataFrame) -> None:
-    print(
-        pd.DataFrame(rows).to_string(index=False, float_format="{:.4g}".format),
-        end="\n\n",
-        flush=True,
-    )
+    text = pd.DataFrame(rows).to_string(index=False, float_format="{:.4g}".format)
+    print(text, end="\n\n", flush=True)

@@ -1,4 +1,4 @@
-"""python benchmarks/noise.py [TABLES] [METHODS]: how often independent genes (500 × 30) give q ≤ 0.1."""
+"""python benchmarks/noise.py [TABLES] [METHODS]: how often noise (500 × 30) gives q ≤ 0.1."""
 
 import sys
 
@@ -18,11 +18,8 @@ def main(tables: int, methods: list[str]) -> None:
     rows: list[dict[str, object]] = []
     for kind, draw in KINDS.items():
         for seed in range(tables):
-            table = (
-                pd.DataFrame(draw(np.random.default_rng(seed)))
-                .add_prefix("s")
-                .add_prefix("g", axis=0)
-            )
+            table = pd.DataFrame(draw(np.random.default_rng(seed)))
+            table = table.add_prefix("s").add_prefix("g", axis=0)
             results = find_modules(table, methods=methods, seed=seed, threads=CORES)
             lowest = {method: results[method].module_summary["q_value"].min() for method in methods}
             rows.append(

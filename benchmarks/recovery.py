@@ -36,10 +36,8 @@ def benchmark(folder: Path, scratch: Path) -> None:
     run_sccanet(folder, scratch / "warm")  # compiles the kernels, which happens once on a machine
     rows, significant = [], []
     for seed in SEEDS:
-        usage, table = (
-            run_sccanet(folder, scratch / str(seed), seed),
-            read_tsv(scratch / f"{seed}/multistart/modules.tsv"),
-        )
+        usage = run_sccanet(folder, scratch / str(seed), seed)
+        table = read_tsv(scratch / f"{seed}/multistart/modules.tsv")
         significant.append(groups(table[table["q_value"] <= 0.1]))
         rows.append(scored("multistart", table) | vars(usage))
         rows.append(scored("multistart, q ≤ 0.1", table[table["q_value"] <= 0.1]))
@@ -50,9 +48,8 @@ def benchmark(folder: Path, scratch: Path) -> None:
     means = pd.DataFrame(rows).groupby("method", sort=False).mean()
     shared = ", ".join(f"{pair_jaccard(*pair):.2f}" for pair in combinations(significant, 2))
     ratio = means["seconds"]["multistart"] / means["seconds"]["WGCNA, default"]
-    print(
-        f"{folder.name}: {ratio:.2f} of WGCNA's time. Pairs shared by two seeds at q ≤ 0.1: {shared}"
-    )
+    print(f"{folder.name}: {ratio:.2f} of WGCNA's time.")
+    print(f"Pairs shared by two seeds at q ≤ 0.1: {shared}")
     show(means.reset_index())
 
 

@@ -55,13 +55,8 @@ def main(scratch: Path) -> None:
     for genes in (2000, 20_000):
         for conditions in (20, 200):
             folder = write_folder(scratch / f"{genes}x{conditions}", *planted(genes, conditions))
-            rows.append(
-                {
-                    "genes": genes,
-                    "conditions": conditions,
-                    **vars(run_sccanet(folder, folder / "out")),
-                }
-            )
+            usage = run_sccanet(folder, folder / "out")
+            rows.append({"genes": genes, "conditions": conditions, **vars(usage)})
     show(rows)
     if len(sys.argv) > 2:
         folder = write_folder(scratch / "real", *most_expressed(*sys.argv[1:3]))
@@ -70,12 +65,8 @@ def main(scratch: Path) -> None:
             for method in ("multistart", "scca")
         }
         usages["WGCNA"] = peer = run_wgcna(folder, folder / "wgcna.tsv")
-        show(
-            [
-                {"method": m, **vars(u), "of_wgcna_time": u.seconds / peer.seconds}
-                for m, u in usages.items()
-            ]
-        )
+        rows = [{"method": method, **vars(usage)} for method, usage in usages.items()]
+        show(pd.DataFrame(rows).assign(of_wgcna_time=lambda t: t["seconds"] / peer.seconds))
 
 
 if __name__ == "__main__":

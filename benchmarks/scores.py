@@ -41,15 +41,12 @@ def score_modules(groups: Grouping, known_sets: Grouping, genes: int) -> dict[st
         return dict.fromkeys(["modules", "median_size", "recovered", "chance", "f1"], 0)
     modules, known = membership(groups, genes), membership(known_sets, genes)
     rng = np.random.default_rng(0)
+    by_chance = [_recovered(modules[:, rng.permutation(genes)], known) for _ in range(SHUFFLES)]
     return {
         "modules": len(groups),
         "median_size": float(np.median([len(group) for group in groups])),
         "recovered": _recovered(modules, known),
-        "chance": float(
-            np.mean(
-                [_recovered(modules[:, rng.permutation(genes)], known) for _ in range(SHUFFLES)]
-            )
-        ),
+        "chance": float(np.mean(by_chance)),
         "f1": _f1(modules, known),
     }
 

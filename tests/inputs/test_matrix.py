@@ -21,7 +21,10 @@ CLEAN = (
     "gene\ta\tb 1\tc\nNA\t1.5\t2\t-3.25\n007\t4\t5.125\t6\n1e5\t7\t8\t9.5\ncafé\t1e-3\t1200.5\t0\n"
 )
 FRAME = pd.DataFrame(VALUES, pd.Index(IDS, name="gene"), SAMPLES)
-GEO = '!Series_title\t"x"\n!Sample_title\t"p"\t"q"\t"r"\n\n!series_matrix_table_begin\n{}!series_matrix_table_end\n'
+GEO = (
+    '!Series_title\t"x"\n!Sample_title\t"p"\t"q"\t"r"\n\n'
+    "!series_matrix_table_begin\n{}!series_matrix_table_end\n"
+)
 
 
 def zipped(**files):

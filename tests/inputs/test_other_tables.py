@@ -76,7 +76,7 @@ def test_bad_gene_sets_and_ontologies_are_named(file):
         sets_in(file(GAF + "DB\tid\n"))
     with pytest.raises(SccanetError, match="not a GMT, GAF or GOSLIM"):
         sets_in(file("a\nb\n"))
-    with pytest.raises(SccanetError, match="wrong.*OBO"):
+    with pytest.raises(SccanetError, match=r"wrong.*OBO"):
         sets_in(file(GAF), file(GAF, "wrong"))
 
 

@@ -3,7 +3,10 @@
 import re
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
+
+from snakemake.iocontainers import Wildcards
 
 LIBRARY = Path(str(workflow.current_basedir)).parent
 if (LIBRARY / "sccanet").is_dir():  # a checkout runs its own code, installed or not
@@ -47,20 +50,20 @@ wildcard_constraints:
     lambdas=r"\d+",
 
 
-def settings(*keys):
+def settings(*keys: str) -> Callable:
     """A rule's settings as a param, so that changing one reruns the rule."""
     return lambda wildcards: subset(RUNS[wildcards.run], *keys)
 
 
-def user_files(keys):
+def user_files(keys: tuple[str, ...]) -> Callable:
     return lambda wildcards: runs.tracked_files(RUNS[wildcards.run], keys)
 
 
-def file_stamps(keys):
+def file_stamps(keys: tuple[str, ...]) -> Callable:
     return lambda wildcards: runs.file_stamps(RUNS[wildcards.run], keys)
 
 
-def cost(step, wildcards):
+def cost(step: str, wildcards: Wildcards) -> costs.Cost:
     """Sizes come from the gate's summary, which exists by the time that a later job is submitted."""
     own, summary = RUNS[wildcards.run], Path(f"{wildcards.run}work/gate.json")
     if step == "read":
@@ -69,46 +72,46 @@ def cost(step, wildcards):
     return costs.step_cost(step, costs.Shape(**shape), own)
 
 
-def memory(step):
+def memory(step: str) -> Callable:
     return lambda wildcards, attempt: cost(step, wildcards).mem_mb(attempt)
 
 
-def minutes(step):
+def minutes(step: str) -> Callable:
     return lambda wildcards, attempt: cost(step, wildcards).runtime(attempt)
 
 
-def share_of_cores(jobs):
+def share_of_cores(jobs: int) -> int:
     """Threads for each of some jobs, so that together they fill this machine."""
     cores = workflow.resource_settings.cores or 1
     return max(1, min(cores // jobs, 8))
 
 
-def subsample_block(wildcards):
+def subsample_block(wildcards: Wildcards) -> tuple[int, int]:
     block = grain.subsample_blocks(RUNS[wildcards.run])[int(wildcards.subsamples)]
     return block.start, block.stop
 
 
-def lambda_block(wildcards):
+def lambda_block(wildcards: Wildcards) -> tuple[int, int]:
     blocks = grain.lambda_blocks(RUNS[wildcards.run], int(wildcards.stage))
     return blocks[int(wildcards.lambdas)].start, blocks[int(wildcards.lambdas)].stop
 
 
-def round_block(wildcards):
+def round_block(wildcards: Wildcards) -> tuple[int, int]:
     block = grain.round_blocks(RUNS[wildcards.run])[int(wildcards.subsamples)]
     return block.start, block.stop
 
 
-def stage_threads(wildcards):
+def stage_threads(wildcards: Wildcards) -> int:
     own = RUNS[wildcards.run]
     columns = len(grain.lambda_blocks(own, int(wildcards.stage)))
     return share_of_cores(columns * len(grain.subsample_blocks(own)))
 
 
-def round_threads(wildcards):
+def round_threads(wildcards: Wildcards) -> int:
     return share_of_cores(len(grain.round_blocks(RUNS[wildcards.run])))
 
 
-def partials(run, stage):
+def partials(run: str, stage: int | str) -> list[str]:
     """All of a stage's fits, one block of λ after the other."""
     return [
         f"{STAGE.format(run=run, stage=stage)}fits/b{subsamples}_l{lambdas}.npz"
@@ -117,12 +120,12 @@ def partials(run, stage):
     ]
 
 
-def round_partials(wildcards):
+def round_partials(wildcards: Wildcards) -> list[str]:
     blocks = range(len(grain.round_blocks(RUNS[wildcards.run])))
     return [f"{wildcards.run}work/multistart/fits/b{block}.npz" for block in blocks]
 
 
-def selections(wildcards):
+def selections(wildcards: Wildcards) -> list[str]:
     """The selections of all stages or, for a rule of one stage, of those before it."""
     stages = len(stage_grids(RUNS[wildcards.run]["scca"]))
     end = int(wildcards.get("stage", stages + 1))
@@ -130,36 +133,36 @@ def selections(wildcards):
     return [f"{folder}selection.npz" for folder in folders]
 
 
-def for_methods(run, *names):
+def for_methods(run: str, *names: str) -> list[str]:
     return [f"{run}{method}/{name}" for method in RUNS[run]["methods"] for name in names]
 
 
-def penalty_files(wildcards):
+def penalty_files(wildcards: Wildcards) -> list[str]:
     searched = [m for m in RUNS[wildcards.run]["methods"] if m.startswith("scca")]
     names = ["penalties.tsv", "figures/entropy.png"]
     return [f"{wildcards.run}{m}/{name}" for m in searched for name in names]
 
 
-def everything(run):
+def everything(run: str) -> list[str]:
     return [f"{run}report.html", *for_methods(run, "figures/heatmap.png", "tables.xlsx")]
 
 
-def panel_partials():
+def panel_partials() -> list[str]:
     folders = map(runs.panel_folder, runs.PANELS)
     return [file for run in folders for file in partials(run, 1)]
 
 
-def available_tables():
+def available_tables() -> list[str]:
     """Tables 2 to 4 join the paper's page only where they need no network."""
     tables = expand(f"{ARABIDOPSIS}tables/{{name}}.tsv", name=runs.REAL_DATA_TABLES)
     return tables if SETTINGS["mirror"] or all(Path(t).exists() for t in tables) else []
 
 
-def folders_in_use():
+def folders_in_use() -> list[str]:
     return sorted({job.wildcards.get("run") for job in workflow.dag.jobs} - {None})
 
 
-def lock_folders():
+def lock_folders() -> None:
     try:
         for folder in folders_in_use():
             lock_folder(Path(folder))
@@ -167,12 +170,12 @@ def lock_folders():
         sys.exit(f"Error: {error}")
 
 
-def show_findings():
+def show_findings() -> None:
     for folder in folders_in_use():
         if Path(f"{folder}run.json").exists():
             print(*closing.success_lines(Path(folder)), sep="\n", file=sys.stderr)
 
 
-def show_causes():
+def show_causes() -> None:
     logs = [Path(log) for job in workflow.dag.jobs for log in job.log]
     print(*closing.failure_lines(logs, STARTED), sep="\n", file=sys.stderr)

@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import replace
 from os import PathLike
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -17,7 +17,7 @@ from sccanet.outputs.results import MethodTables, Results
 from sccanet.outputs.tables import compare, describe
 from sccanet.settings import Settings, resolve
 
-Source = pd.DataFrame | PathLike[str] | str
+Source: TypeAlias = pd.DataFrame | PathLike[str] | str
 
 
 def prepare_tables(expression: Source, samples: Source | None, settings: Settings) -> Prepared:

@@ -11,11 +11,7 @@ with running(globals()) as job:
     data, found = load(job.input.data, Dataset), load(job.input.found, Found)
     look = job.params.settings["figures"]
     conditions = list(dict.fromkeys(read_json(job.input.gate)["sheet"]["condition"]))
-    save_figure(
-        module_heatmap(found, look["heatmap_genes"]),
-        job.output.heatmap,
-        look["formats"],
-        look["dpi"],
-    )
+    heatmap = module_heatmap(found, look["heatmap_genes"])
+    save_figure(heatmap, job.output.heatmap, look["formats"], look["dpi"])
     profiles = module_profiles(data, found, conditions)
     save_figure(profiles, job.output.profiles, look["formats"], look["dpi"])

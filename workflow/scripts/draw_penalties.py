@@ -7,9 +7,7 @@ from sccanet.outputs.tables import penalty_table
 from sccanet.outputs.tsv import write_tsv
 
 with running(globals()) as job:
-    table, look = (
-        penalty_table([load(path, Selection) for path in job.input]),
-        job.params.settings["figures"],
-    )
+    table = penalty_table([load(path, Selection) for path in job.input])
+    look = job.params.settings["figures"]
     write_tsv(job.output.table, table)
     save_figure(entropy_contours(table), job.output.figure, look["formats"], look["dpi"])

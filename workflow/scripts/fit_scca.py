@@ -10,11 +10,8 @@ from sccanet.outputs.records import load
 
 with running(globals()) as job:
     data, knorm = load(job.input.data, Dataset), load(job.input.knorm, Knorm)
-    plan, settings, points = (
-        load(job.input.plan, Plan),
-        job.params.settings,
-        range(*job.params.points),
-    )
+    plan, settings = load(job.input.plan, Plan), job.params.settings
+    points = range(*job.params.points)
     arrays = (data.values, data.condition_of, data.prior, knorm.whitening, *vars(plan).values())
     save_subsamples(
         Path(job.output[0]),

@@ -32,20 +32,13 @@ def running(script_globals: dict[str, Any]) -> Iterator[Any]:
     try:
         with threadpool_limits(1):  # our own threads do the work, and round the same at any count
             yield job
+        return
     except SccanetError as error:
-        log.error("%s%s", ERROR_MARK, error)
-        sys.exit(1)
+        cause = str(error)
     except MemoryError:
-        log.error(
-            "%s%s ran out of memory. Lower filter.max_genes, or give it more.", ERROR_MARK, job.rule
-        )
-        sys.exit(1)
+        cause = f"{job.rule} ran out of memory. Lower filter.max_genes, or give it more."
     except Exception as error:
         log.debug(traceback.format_exc())
-        log.error(
-            "%s%s failed unexpectedly with %r. Its log has the details.",
-            ERROR_MARK,
-            job.rule,
-            error,
-        )
-        sys.exit(1)
+        cause = f"{job.rule} failed unexpectedly with {error!r}. Its log has the details."
+    log.error("%s%s", ERROR_MARK, cause)
+    sys.exit(1)

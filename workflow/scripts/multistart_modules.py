@@ -6,7 +6,5 @@ from sccanet.outputs.records import load, save
 
 with running(globals()) as job:
     counts = CoSelection.joined(load(path, CoSelection) for path in job.input.partials)
-    save(
-        job.output[0],
-        multistart_modules(load(job.input.data, Dataset), counts, job.params.settings),
-    )
+    data = load(job.input.data, Dataset)
+    save(job.output[0], multistart_modules(data, counts, job.params.settings))

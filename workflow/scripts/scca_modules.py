@@ -5,9 +5,7 @@ from sccanet.methods.scca_modules import scca_modules
 from sccanet.outputs.records import load, save
 
 with running(globals()) as job:
-    data, stages = (
-        load(job.input.data, Dataset),
-        [load(path, Selection) for path in job.input.stages],
-    )
+    data = load(job.input.data, Dataset)
+    stages = [load(path, Selection) for path in job.input.stages]
     sbm = job.wildcards.method == "scca.sbm"
     save(job.output[0], scca_modules(data, stages, job.params.settings, sbm))

@@ -6,8 +6,6 @@ from sccanet.outputs.tsv import read_tsv
 from sccanet.study.page import paper_page
 
 with running(globals()) as job:
-    folder, real = (
-        Path(job.output[0]).parent,
-        {Path(path).stem: read_tsv(path) for path in job.input.real},
-    )
+    folder = Path(job.output[0]).parent
+    real = {Path(path).stem: read_tsv(path) for path in job.input.real}
     write_text(job.output[0], paper_page(folder, real, job.params.settings))

@@ -40,9 +40,9 @@ def _sheet(expression: Path | None) -> str:
 def write_starter_files(folder: Path, expression: Path | None, slurm: bool) -> None:
     table = os.path.relpath(expression, folder) if expression else "expression.tsv"
     config = (ROOT / "config.yaml").read_text("utf-8")
-    for key, path in (("expression", table), ("samples", "samples.tsv")):
+    for key, name in (("expression", table), ("samples", "samples.tsv")):
         config = config.replace(
-            f"\n{key}: null", f"\n{key}: {json.dumps(path, ensure_ascii=False)}", 1
+            f"\n{key}: null", f"\n{key}: {json.dumps(name, ensure_ascii=False)}", 1
         )
     files = {folder / "config.yaml": config, folder / "samples.tsv": _sheet(expression)}
     if slurm:

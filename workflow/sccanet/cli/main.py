@@ -27,7 +27,7 @@ def _parser() -> argparse.ArgumentParser:
     run = commands.add_parser(
         "run",
         help="find modules and write report.html",
-        epilog="With no expression table, a simulated example runs. Options after -- go to Snakemake.",
+        epilog="With no table, a simulated example runs. Options after -- go to Snakemake.",
     )
     check = commands.add_parser("check", help="read the inputs and say what was understood")
     for command in (run, check):

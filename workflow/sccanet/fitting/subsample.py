@@ -55,7 +55,8 @@ def _fit_partitions(
         hubs = hub_strength(neighbours, strength, x_genes, y_genes, factor)
         for _ in range(hub_ranks[t]):
             hubs[hubs.argmax()] = -1
-        weights, status, _ = fit_batch(x, y, factors, start_at(x, y, hubs.argmax()), penalties)
+        start = start_at(x, y, int(hubs.argmax()))
+        weights, status, _ = fit_batch(x, y, factors, start, penalties)
         for fit in range(len(penalties)):
             failures[fit, 0] += status[fit] == EMPTY
             failures[fit, 1] += status[fit] == UNCONVERGED

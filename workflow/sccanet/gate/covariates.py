@@ -63,7 +63,7 @@ def regress_out(
     separable, tied = design @ turn[:, share > INSEPARABLE], design @ turn[:, share <= INSEPARABLE]
     if tied.shape[1] >= conditions.shape[1] - 2:
         raise SccanetError(
-            f"Regressing out {listed(designs)} would remove the differences between the conditions. "
+            f"Regressing out {listed(designs)} would remove the differences between conditions. "
             "Take it out of input.batch or input.covariates."
         )
     values = values - (values @ within(separable) / share[share > INSEPARABLE]) @ separable.T

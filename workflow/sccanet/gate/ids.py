@@ -13,7 +13,8 @@ from sccanet.inputs.annotation import GeneIndex
 SUMMARY_ROW = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)")
 MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 DATE = re.compile(
-    rf"\d\d?[-./ ]{MONTH}([-./ ]\d+)?|{MONTH}[-/ ]\d\d|\d{{4}}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{{2,4}}",
+    rf"\d\d?[-./ ]{MONTH}([-./ ]\d+)?|{MONTH}[-/ ]\d\d"
+    r"|\d{4}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{2,4}",
     re.IGNORECASE,
 )
 FORMULA_STARTS = ("=", "+", "-", "@")

@@ -79,12 +79,12 @@ def oriented(
 
 
 def _own_conditions(matrix: Matrix, remarks: Remarks) -> pd.DataFrame:
-    if all(map(looks_numeric, matrix.columns)) and column_key(matrix.corner) not in DESCRIPTIVE | {
-        ""
-    }:
+    named = not matrix.corner or column_key(matrix.corner) in DESCRIPTIVE
+    if not named and all(map(looks_numeric, matrix.columns)):
+        start = listed([matrix.corner, *matrix.columns], 3)
         raise SccanetError(
-            f"{matrix.source}: the first line ({listed([matrix.corner, *matrix.columns], 3)}) looks "
-            "like values. Add a header of sample names or, if it is one, call the id column 'gene'."
+            f"{matrix.source}: the first line ({start}) looks like values. Add a header of sample "
+            "names or, if it is one, call the id column 'gene'."
         )
     shortened = ([spell(name) for name in matrix.columns] for spell in (_file_stem, _folder))
     names = next((n for n in shortened if len(set(n)) == len(n) and all(n)), matrix.columns)

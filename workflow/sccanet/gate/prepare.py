@@ -91,8 +91,8 @@ def _flag_outliers(
 def _check_conditions(conditions: np.ndarray, source: str, remarks: Remarks) -> None:
     if len(conditions) < FEWEST_CONDITIONS:
         raise SccanetError(
-            f"{source}: too few conditions. There are {len(conditions)} ({listed(conditions)}), and "
-            f"correlations between genes need at least {FEWEST_CONDITIONS}, better "
+            f"{source}: too few conditions. There are {len(conditions)} ({listed(conditions)}), "
+            f"and correlations between genes need at least {FEWEST_CONDITIONS}, better "
             f"{FEW_CONDITIONS}. If the samples are independent individuals, give each its own "
             "condition, and keep their group in another column."
         )
@@ -109,9 +109,8 @@ def _gene_log(
     log = pd.DataFrame({"gene": genes, "kept": reasons == "", "reason": reasons})
     counts = log["reason"][~log["kept"]].value_counts()
     dropped = "; ".join(f"{reason}: {count:,}" for reason, count in counts.items())
-    line = f"{log['kept'].sum():,} of {len(log):,} genes" + (
-        f" (dropped: {dropped})" * bool(dropped)
-    )
+    line = f"{log['kept'].sum():,} of {len(log):,} genes"
+    line += f" (dropped: {dropped})" if dropped else ""
     if log["kept"].sum() < FEWEST_GENES:
         raise SccanetError(
             f"{source}: only {line} are left, and {FEWEST_GENES} are needed. Check the table, or "

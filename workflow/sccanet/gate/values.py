@@ -15,17 +15,14 @@ FEWEST_REFERENCE_GENES = 20
 def detect_scale(values: np.ndarray) -> str:
     """One of counts, linear and log."""
     known = values[np.isfinite(values)]
-    if not known.size or (known < 0).mean() > 0:
+    if not known.size or (known < 0).any():
         return "log"
     if (known == np.round(known)).all():
         return "counts"
     # On a linear scale, the highest values tower over the typical one.
     typical, high = np.quantile(known[known > 0], [0.5, 0.999])
-    return (
-        "linear"
-        if (known.max() > HIGHEST_LOG and high > 3 * typical) or typical > HIGHEST_LOG
-        else "log"
-    )
+    towers = known.max() > HIGHEST_LOG and high > 3 * typical
+    return "linear" if towers or typical > HIGHEST_LOG else "log"
 
 
 def size_factors(values: np.ndarray) -> np.ndarray:

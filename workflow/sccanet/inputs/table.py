@@ -46,7 +46,7 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _delimiter(text: str, single_column: bool) -> str:
-    """Tab if most lines have one. Else what splits lines most evenly, and then into most numbers."""
+    """Tab if most lines have one. Else what splits lines most evenly, then into most numbers."""
     filled = (
         line.strip(" \n") for line in _lines(text) if line.strip() and not COMMENT.match(line)
     )
@@ -118,8 +118,8 @@ def _workbook_rows(path: Path, content: bytes, sheet: str | None) -> Iterator[Ro
         shown = [page for page in filled if page.sheet_state == "visible"] or filled
         if len(shown) > 1:
             raise SccanetError(
-                f"{path}: several worksheets hold data ({listed(p.title for p in shown)}). Save the "
-                "right one alone or, for the expression table, name it in input.worksheet."
+                f"{path}: several worksheets hold data ({listed(p.title for p in shown)}). Save "
+                "the right one alone or, for the expression table, name it in input.worksheet."
             )
         for line, values in enumerate(shown[0].values, 1):
             yield line, [_cell_text(value) for value in values]

@@ -130,7 +130,7 @@ def tracked_files(settings: Settings, keys: tuple[str, ...]) -> list[str]:
 
 
 def file_stamps(settings: Settings, keys: tuple[str, ...]) -> list[list[int]]:
-    """What shows a change where dates do not: a file replaced by an older one, or an untracked one."""
+    """Changes that Snakemake misses: a file replaced by an older one, or one it cannot track."""
     paths = [path for key in keys if (path := value_at(settings, key)) and os.path.isfile(path)]
     tracked, stats = tracked_files(settings, keys), map(os.stat, paths)
     return [

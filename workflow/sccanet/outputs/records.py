@@ -35,9 +35,9 @@ def _rebuilt(kind: Any, arrays: Mapping[str, np.ndarray], prefix: str = "") -> A
     values: dict[str, Any] = {}
     for field in fields(kind):
         name = prefix + field.name
-        if field.type is np.ndarray:
+        if field.type == np.ndarray:
             values[field.name] = arrays[name]
-        elif field.type is sparse.csr_array:
+        elif field.type == sparse.csr_array:
             *parts, shape = (arrays[f"{name}.{part}"] for part in SPARSE_PARTS)
             values[field.name] = sparse.csr_array(tuple(parts), shape=tuple(shape))
         elif any(key.startswith(f"{name}.") for key in arrays):  # an optional record

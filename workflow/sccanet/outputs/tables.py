@@ -16,27 +16,12 @@ from sccanet.stats.eigengenes import eigengene
 from sccanet.stats.expansion import Expander
 from sccanet.stats.traits import associate
 
-MEMBER_COLUMNS = [
-    "module",
-    "gene",
-    "symbol",
-    "q_value",
-    "sign",
-    "membership",
-    "stability",
-    "hub_rank",
-]
+MEMBER_COLUMNS = ["module", "gene", "symbol", "q_value", "sign", "membership", "stability"]
+MEMBER_COLUMNS += ["hub_rank"]
 SUMMARY_COLUMNS = ["module", "size", "q_value", "evidence", "variance_explained", "stability"]
 SUMMARY_COLUMNS += ["hub", "hub_symbol"]
-EXPANDED_COLUMNS = [
-    "module",
-    "gene",
-    "symbol",
-    "test",
-    "variance_explained",
-    "q_value",
-    "own_module",
-]
+EXPANDED_COLUMNS = ["module", "gene", "symbol", "test", "variance_explained", "q_value"]
+EXPANDED_COLUMNS += ["own_module"]
 WEAKEST_LISTED_EDGE = 0.2  # outside the modules
 SEEDS = "seeds"
 EDGE_BLOCK = 10_000

@@ -26,19 +26,21 @@ def _advice(summary: pd.DataFrame, genes: int, level: float) -> list[str]:
     if summary.empty:
         return [
             "No modules is a valid result: the genes may share no structure at this resolution. "
-            "What to try: check the samples and warnings below, add conditions, or raise filter.max_genes."
+            "What to try: check the samples and warnings below, add conditions, or raise "
+            "filter.max_genes."
         ]
     advice = []
     if summary["size"].max() >= max(HUGE_SHARE * genes, HUGE_SIZE):
         advice.append(
-            f"One module holds {summary['size'].max() / genes:.0%} of the genes, which often means a "
-            "batch effect or an outlying sample. What to try: look at its profile, then set "
-            "input.batch or input.exclude_samples."
+            f"One module holds {summary['size'].max() / genes:.0%} of the genes, which often "
+            "means a batch effect or an outlying sample. What to try: look at its profile, then "
+            "set input.batch or input.exclude_samples."
         )
     if summary["q_value"].min() > level:
         advice.append(
             "Independent genes form groups as tight as these, so treat them as leads at most. "
-            "What to try: add conditions, or lower filter.max_genes, as fewer genes give fewer chance groups."
+            "What to try: add conditions, or lower filter.max_genes, as fewer genes give fewer "
+            "chance groups."
         )
     return advice
 

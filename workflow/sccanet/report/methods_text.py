@@ -12,8 +12,8 @@ CITATIONS = {
     "Langfelder et al. 2008": "Langfelder, Zhang and Horvath (2008). Bioinformatics 24:719–720.",
     "Lee et al. 2011": "Lee, Lee, Lee and Pawitan (2011). Stat. Appl. Genet. Mol. Biol. 10:30.",
     "Teng and Huang 2009": "Teng and Huang (2009). J. Am. Stat. Assoc. 104:465–473.",
-    "Wang et al. 2015": "Wang, Jiang, Feldman, Bickel and Huang (2015). Ann. Appl. Stat. 9:300–323. "
-    "doi:10.1214/14-AOAS792.",
+    "Wang et al. 2015": "Wang, Jiang, Feldman, Bickel and Huang (2015). Ann. Appl. Stat. "
+    "9:300–323. doi:10.1214/14-AOAS792.",
 }
 THRESHOLDS = {
     "min_variance": "a variance above {:g}",
@@ -54,12 +54,12 @@ def _scca_text(settings: Settings) -> list[str]:
     unit = " times the penalty that empties half of the fits" * (scca["grid"] == "relative")
     share = 1 if scca["search"] == "disjoint" else scca["fraction"]
     text = [
-        "Following Wang et al. 2015, L1-penalised sparse canonical correlation analysis (Lee et al. "
-        f"2011) was fitted to {scca['partitions']} random partitions of each of {scca['subsamples']} "
-        f"draws of one replicate for each condition and {share:.0%} of the genes. Successive stages "
-        f"searched the penalties ({grids}){unit}, and removed the genes that they found. In each, "
-        f"up to {scca['select']} edge weight matrices of lowest entropy were clustered, and modules "
-        "were formed by majority vote."
+        "Following Wang et al. 2015, L1-penalised sparse canonical correlation analysis "
+        f"(Lee et al. 2011) was fitted to {scca['partitions']} random partitions of each of "
+        f"{scca['subsamples']} draws of one replicate for each condition and {share:.0%} of the "
+        f"genes. Successive stages searched the penalties ({grids}){unit}, and removed the genes "
+        f"that they found. In each, up to {scca['select']} edge weight matrices of lowest entropy "
+        "were clustered, and modules were formed by majority vote."
     ]
     if scca["prior_genes"]:
         text.append(f"Known pathway genes had {scca['prior_penalty']:g} times the penalty.")
@@ -69,8 +69,8 @@ def _scca_text(settings: Settings) -> list[str]:
         )
     if "scca.sbm" in methods:
         text.append(
-            f"A stochastic block model (Amini et al. 2013) with {clustering['sbm']['blocks']} blocks "
-            f"was fitted to edges of weight {clustering['sbm']['level']:g} or more."
+            f"A stochastic block model (Amini et al. 2013) with {clustering['sbm']['blocks']} "
+            f"blocks was fitted to edges of weight {clustering['sbm']['level']:g} or more."
         )
     return text
 
@@ -93,7 +93,8 @@ def methods_paragraph(
             "Multi-start SCCA, sccanet's extension of Wang et al. 2015, started small sparse CCA "
             f"fits from many genes in each of {settings['multistart']['rounds']} random partitions "
             "of the partly whitened samples. Genes were clustered by average linkage on how often "
-            f"they were selected together, with a cut at {settings['clustering']['multistart_cut']:g}."
+            f"they were selected together, with a cut at "
+            f"{settings['clustering']['multistart_cut']:g}."
         )
     if compared := [method for method in methods if method in BASELINES]:
         cuts = " (Langfelder et al. 2008)" * any(m.startswith("module") for m in compared)
@@ -101,8 +102,8 @@ def methods_paragraph(
     nulls = null_table_count(run["shape"]["genes"], settings["significance"]["null_tables"])
     if nulls and len(compared) < len(methods):
         text.append(
-            f"q-values compare the evidence for each SCCA module with that for the modules found in "
-            f"{nulls} shuffled table{'s' * (nulls > 1)} of independent genes."
+            "q-values compare the evidence for each SCCA module with that for the modules found "
+            f"in {nulls} shuffled table{'s' * (nulls > 1)} of independent genes."
         )
     if settings["gene_sets"]:
         text.append(

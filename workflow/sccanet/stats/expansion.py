@@ -85,7 +85,7 @@ class Expander:
         return list(found.values())
 
     def _forward_selection(self, targets: list[int]) -> tuple[np.ndarray, np.ndarray]:
-        """Each target's best predictors by partial correlation, and its variance left after each."""
+        """Each target's best predictors by partial correlation, and the variance each leaves."""
         z, each = self.profiles, np.arange(len(targets))
         steps = max(min(MOST_PARTNERS, int(self.dimensions) - 2, len(z) - 1), 0)
         residual, free = z[targets], np.ones((len(targets), len(z)), np.float32)

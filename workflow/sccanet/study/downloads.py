@@ -47,8 +47,8 @@ def _content(source: Source, mirror: str | None) -> bytes:
     except (OSError, http.client.HTTPException) as error:
         raise SccanetError(
             f"{source.file} could not be downloaded ({error}). On a machine with a network, fetch "
-            f"{source.url} and save it here as mirror/{source.file}, then add --config mirror=mirror. "
-            "resources/downloads.tsv lists all the files."
+            f"{source.url} and save it here as mirror/{source.file}, then add "
+            "--config mirror=mirror. resources/downloads.tsv lists all the files."
         ) from None
 
 

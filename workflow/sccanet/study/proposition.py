@@ -29,10 +29,8 @@ def weight_gaps(seed: int, partitions: int = 200, data_sets: int = 10) -> pd.Dat
     rng = stream(seed, "proposition")
     population = np.eye(GENES)
     population[:GROUP_SIZE, :GROUP_SIZE] = group_correlation(GENERATORS["standard"][0], rng)
-    root, orders = (
-        np.linalg.cholesky(population),
-        [rng.permutation(GENES) for _ in range(partitions)],
-    )
+    root = np.linalg.cholesky(population)
+    orders = [rng.permutation(GENES) for _ in range(partitions)]
     rows = []
     for n in SAMPLE_SIZES:
         samples = (root @ rng.standard_normal((GENES, n)) for _ in range(data_sets))

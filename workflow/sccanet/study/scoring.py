@@ -1,4 +1,4 @@
-"""Run an experiment's trials on simulated data sets, through the gate and methods that users get."""
+"""Run an experiment's trials on simulated data sets, through the users' gate and methods."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ COLUMNS = ["data_set", "method", "factor", "value", "pathway", "precision", "rec
 
 
 def score(truth: Sequence[str], modules: Sequence[Sequence[str]]) -> tuple[float, float]:
-    """Precision and recall of the module that overlaps the true group most; on a tie, the smaller."""
+    """Precision and recall of the module that overlaps the truth most; on a tie, the smaller."""
     hits = [(len(set(truth) & set(module)), len(module)) for module in modules]
     overlap, size = max(hits, key=lambda hit: (hit[0], -hit[1]), default=(0, 0))
     return (overlap / size, overlap / len(truth)) if overlap else (0.0, 0.0)

@@ -5,6 +5,7 @@ combined. Under the values here its baselines score about as in its Table 1. The
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -64,7 +65,7 @@ def simulate(
     members = [np.arange(GROUP_SIZE) + GROUP_SIZE * group for group in range(groups)]
     for group in members:
         z[:, group] = z[:, group] @ np.linalg.cholesky(group_correlation(core, rng)).T
-    for first, second in zip(members, members[1:], strict=False):
+    for first, second in pairwise(members):
         shared, own = first[core - overlap : core], second[:overlap].copy()
         z[:, shared] = (z[:, shared] + z[:, own]) / np.sqrt(2)
         z[:, own] = np.linalg.cholesky(experiment) @ rng.standard_normal((conditions, overlap))

@@ -33,7 +33,7 @@ def figure4(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def sensitivity(scores: pd.DataFrame) -> pd.DataFrame:
-    """Over all levels of dependency and both pathways; for the prior, on the pathway that has it."""
+    """Over all dependencies and both pathways; for the prior, on the pathway that has it."""
     relevant = scores[(scores["factor"] != "Prior") | (scores["pathway"] == 1)]
     return _averaged(relevant, "sensitivity", ["factor", "value", "method"])
 
