@@ -1,0 +1,21 @@
+# For `snakemake --sdm conda`. A test keeps it in step with pyproject.toml.
+channels:
+  - conda-forge
+  - bioconda
+dependencies:
+  - python>=3.11
+  - snakemake>=9.27,<10
+  - jinja2>=3.1
+  - jsonschema>=4.18
+  - matplotlib>=3.8
+  - networkx>=3.2
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pyyaml>=6.0
+  - scipy>=1.15
+  - threadpoolctl>=3.5
+  - pip
+  - pip:
+      - obonet>=1.1

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
+
+.PHONY: run paper test lint lock
+
+run: .venv/installed
+	$(BIN)/snakemake --cores $(CORES) $(ARGS)
+
+paper: .venv/installed-dev
+	$(BIN)/snakemake paper --cores $(CORES) $(ARGS)
+
+test: .venv/installed-dev
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+.venv/installed: pyproject.toml envs/requirements.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --constraint envs/requirements.txt --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(INSTALL) --constraint envs/requirements.txt --editable '.[dev,h5ad,hybrid,oxidative,slurm]'
+	touch $@
+
+# Pin what .venv holds, after upgrading something in it.
+lock:
+	$(BIN)/pip list --format freeze --exclude sccanet --exclude pip --exclude setuptools > envs/requirements.txt
