@@ -1,0 +1,134 @@
+"""Installed packages, imported workflows, and what earlier releases stored."""
+
+import json
+import os
+import re
+import shutil
+import sys
+import sysconfig
+import tomllib
+import venv
+
+import pytest
+import yaml
+
+from helpers import ROOT, best_jaccard, execute, groups_of, planted, sccanet, write_inputs
+from sccanet import load_results
+from sccanet.dataset import Dataset
+from sccanet.methods.multistart import multistart_modules
+from sccanet.methods.records import CoSelection, Plan, Weights
+from sccanet.methods.scca import select
+from sccanet.methods.scca_modules import scca_modules
+from sccanet.outputs.records import load
+from sccanet.settings import read_yaml, resolve
+
+STORED = ROOT / "tests/data/format_1"
+SMALL = {"scca": {"stages": [[0.7]]}, "knorm": {"enabled": False}}
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_sccanet_runs_with_no_checkout_left(tmp_path, route):
+    source, environment = tmp_path / "source", tmp_path / "environment"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "results", "__pycache__"))
+    if route == "wheel":
+        execute(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, source)
+        package = next(tmp_path.glob("*.whl"))
+    else:
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        for step in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
+            execute("git", *step, cwd=source)
+        package = f"git+{source.as_uri()}"
+    # A new environment that borrows the dependencies, but not their link to this checkout.
+    venv.create(environment)
+    (next(environment.glob("lib/*/site-packages")) / "borrowed.pth").write_text(
+        sysconfig.get_path("purelib")
+    )
+    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    options = ["--no-deps", "--no-build-isolation", "--ignore-installed"]
+    execute(environment / "bin/python", "-m", "pip", "install", *options, package, env=clean)
+    shutil.rmtree(source)
+
+    table, sheet, truth = planted()
+    config = write_inputs(tmp_path / "empty", table, sheet, **SMALL)
+    printed = execute(
+        environment / "bin/sccanet",
+        "run",
+        "--config",
+        config,
+        "--out",
+        "out",
+        cwd=config.parent,
+        env=clean,
+    )
+    assert str(ROOT / "workflow") not in printed
+    assert "sccanet/bundle" in printed
+    assert (
+        best_jaccard(truth[0], groups_of(load_results(config.parent / "out")["multistart"].modules))
+        > 0.8
+    )
+
+
+def test_another_workflow_imports_ours_and_feeds_it(tmp_path):
+    config = json.loads(write_inputs(tmp_path, *planted()[:2], methods=["multistart"]).read_text())
+    config |= {"expression": "made.tsv", "out": "modules"}
+    (tmp_path / "Snakefile").write_text(
+        f"module sccanet:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: {config!r}\n"
+        "use rule * from sccanet as sccanet_*\n"
+        "rule upstream:\n    output: 'made.tsv'\n    shell: 'cp expression.tsv made.tsv'\n"
+    )
+    execute(sys.executable, "-m", "snakemake", "--cores", 2, "sccanet_all", cwd=tmp_path)
+    assert len(load_results(tmp_path / "modules")["multistart"].modules) >= 12
+
+
+def test_init_then_check(tmp_path):
+    planted()[0].to_csv(tmp_path / "my table.csv")
+    sccanet("init", "study", "--expression", "my table.csv", "--slurm", cwd=tmp_path)
+    printed = sccanet("check", "--config", "study/config.yaml", cwd=tmp_path)
+    assert "48 samples in 24 conditions" in printed
+    assert yaml.safe_load((tmp_path / "study/slurm/config.yaml").read_text())["executor"] == "slurm"
+    assert "already exist" in sccanet("init", "study", cwd=tmp_path, ok=False)
+    assert "did you mean 'my table.csv'" in sccanet(
+        "check", "--expression", "my tabel.csv", cwd=tmp_path, ok=False
+    )
+
+
+def test_a_run_refuses_an_input_that_it_would_overwrite(tmp_path):
+    write_inputs(tmp_path / "qc", *planted()[:2])
+    printed = sccanet(
+        "run", "--expression", "qc/expression.tsv", "--out", ".", cwd=tmp_path, ok=False
+    )
+    assert "in a folder that this run writes" in printed
+
+
+def test_envs_are_in_step_with_pyproject():
+    from packaging.requirements import Requirement
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    *conda, from_pip = yaml.safe_load((ROOT / "envs/sccanet.yaml").read_text())["dependencies"]
+    needed = {re.sub(r"\[.*\]", "", line) for line in project["dependencies"]}
+    assert {*conda, *from_pip["pip"]} == needed | {"pip", f"python{project['requires-python']}"}
+    pins = dict(
+        line.lower().split("==") for line in (ROOT / "envs/requirements.txt").read_text().split()
+    )
+    for lines in (project["dependencies"], *project["optional-dependencies"].values()):
+        assert all(pins[need.name.lower()] in need.specifier for need in map(Requirement, lines))
+
+
+def test_a_config_a_result_folder_and_weights_of_format_1_open():
+    settings, results = resolve(read_yaml(STORED / "config.yaml")), load_results(STORED / "out")
+    assert settings["scca"]["subsamples"] == results.settings["scca"]["subsamples"] == 12
+    assert (len(results.gene_filter), len(results.sample_qc)) == (40, 16)
+    work = STORED / "out/work"
+    data, stage = load(work / "data.npz", Dataset), work / "scca/stage1"
+    selection = select(
+        load(stage / "plan.npz", Plan), [[load(stage / "fits/b0_l0.npz", Weights)]], 5
+    )
+    found = {
+        "scca": scca_modules(data, [selection], settings),
+        "multistart": multistart_modules(
+            data, load(work / "multistart/fits/b0.npz", CoSelection), settings
+        ),
+    }
+    for method, again in found.items():
+        stored = groups_of(results[method].modules)
+        assert stored[0] & set(data.genes[again.modules()["M1"]]) >= {"g0000", "g0001", "g0002"}

@@ -1,0 +1,172 @@
+"""One run with every input, under awkward names, and all that it writes."""
+
+import json
+import os
+import shutil
+import zipfile
+from types import SimpleNamespace
+
+import networkx as nx
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from helpers import best_jaccard, groups_of, planted, sccanet, write_inputs
+from sccanet import find_modules, load_results
+from sccanet.outputs.provenance import sha256
+from sccanet.outputs.tsv import write_tsv
+
+HOSTILE = ["</script><script>alert(1)</script>", "=1+1", "a; rm x", '$\\frac{"q" {0}$', "NA", "007"]
+AWKWARD = "my 'own' \"data\" {x} $(touch pwned); é"
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("outputs") / AWKWARD
+    table, sheet, truth = planted()
+    names = dict(zip(sorted(truth[0]), HOSTILE, strict=True))
+    table = table.rename(index=names)
+    sheet["condition"] = sheet["condition"].replace("c00", "<b>$_{$")
+    sheet["dose"] = table.loc["=1+1"].round(2).to_numpy()
+    second = folder / "second"
+    write_inputs(second, planted(sizes=(6,), seed=1)[0].rename(index=names), sheet)
+    (folder / "sets.gmt").write_text("\t".join(["<i>odd</i> pathway", "na", *HOSTILE]))
+    preservation = {key: second / f"{key}.tsv" for key in ("expression", "samples")}
+    options = {
+        "gene_sets": folder / "sets.gmt",
+        "preservation": preservation,
+        "knorm": {"enabled": False},
+    }
+    config = write_inputs(folder, table, sheet, **options)
+    before = sha256(folder / "expression.tsv")
+    printed = sccanet("run", "--config", config, "--out", folder / "out", "--cores", 2, cwd=folder)
+    return SimpleNamespace(
+        folder=folder, out=folder / "out", config=config, before=before, printed=printed
+    )
+
+
+def test_names_stay_text_and_inputs_stay_untouched(run):
+    results = load_results(run.out)
+    for method in ("scca", "multistart"):
+        assert best_jaccard(set(HOSTILE), groups_of(results[method].modules)) > 0.8
+    assert not list(run.folder.parent.rglob("pwned"))
+    record = json.loads((run.out / "run.json").read_text())
+    assert (
+        record["inputs"]["expression"]["sha256"]
+        == run.before
+        == sha256(run.folder / "expression.tsv")
+    )
+    assert (record["format_version"], record["seed"], record["versions"]["numpy"]) == (
+        1,
+        1,
+        np.__version__,
+    )
+    assert "multistart found" in run.printed
+
+
+def test_enrichment_traits_and_preservation_point_at_the_planted_module(run):
+    tables = load_results(run.out)["multistart"]
+    module = tables.modules.set_index("gene")["module"]["=1+1"]
+    for table in (tables.enrichment, tables.traits, tables.preservation):
+        assert table.sort_values("p_value")["module"].iloc[0] == module
+        assert table["p_value"].min() < 0.02
+
+
+def test_find_modules_gives_the_workflows_tables(run, tmp_path):
+    with pytest.warns(UserWarning, match="formulas"):
+        results = find_modules(**json.loads(run.config.read_text()))
+    for method, tables in results.methods.items():
+        for name, table in vars(tables).items():
+            write_tsv(tmp_path / "table", table)
+            assert (tmp_path / "table").read_text() == (
+                run.out / method / f"{name}.tsv"
+            ).read_text()
+
+
+def test_exports(run):
+    folder, tables = run.out / "multistart", load_results(run.out)["multistart"]
+    cells = [
+        cell for row in openpyxl.load_workbook(folder / "tables.xlsx")["modules"] for cell in row
+    ]
+    assert {cell.value for cell in cells if cell.data_type == "s"} >= set(HOSTILE)
+    assert all(cell.data_type != "f" for cell in cells)
+    sets = [set(line.split("\t")[2:]) for line in (folder / "modules.gmt").read_text().splitlines()]
+    assert sets == groups_of(tables.modules)
+    graph = nx.read_graphml(folder / "network.graphml")
+    edges = pd.read_csv(folder / "cytoscape_edges.tsv", sep="\t", keep_default_na=False)
+    assert graph.number_of_edges() == len(edges) == len(tables.edges)
+    assert graph.edges["=1+1", "NA"]["sign"] == 1
+    assert set(zip(edges["sign"], edges["interaction"], strict=True)) == {
+        (1, "positive"),
+        (-1, "negative"),
+    }
+    assert set(
+        pd.read_csv(folder / "cytoscape_nodes.tsv", sep="\t", keep_default_na=False)["id"]
+    ) == set(graph)
+
+
+def test_snakemakes_own_report_has_captions(run, tmp_path):
+    sccanet("run", "--config", run.config, "--out", run.out, "--", "--report", tmp_path / "r.zip")
+    with zipfile.ZipFile(tmp_path / "r.zip") as archive:
+        page = archive.read("r/report.html").decode()
+    assert "by falling evidence" in page
+    assert "up to 300 genes" in page
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from selenium import webdriver
+
+    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (chromium and driver):
+        pytest.skip("needs chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    flags = ["headless", "no-first-run", "window-size=1200,1600"] + ["no-sandbox"] * (
+        os.geteuid() == 0
+    )
+    flags += [
+        f"disable-{part}"
+        for part in ("gpu", "quic", "background-networking", "component-update", "sync")
+    ]
+    for flag in flags:
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        yield chrome
+
+
+def test_the_report_in_a_browser(run, browser):
+    def find(selector):
+        return browser.find_elements("css selector", selector)
+
+    def sizes():
+        return [int(cell.text) for cell in find("#module-table td:nth-child(2)")]
+
+    page = (run.out / "report.html").as_uri()
+    browser.get(page)
+    assert find("h2")[0].text == "Findings"
+    find("#methods button")[1].click()
+    summary = load_results(run.out)["multistart"].module_summary
+    assert sizes() == summary["size"].tolist()
+    for descending in (False, True):
+        find("#module-table th button")[1].click()
+        assert sizes() == sorted(summary["size"], reverse=descending)
+    for query, rows in (("no such gene", 0), ("ODD</i> path", 1), ("=1+1", 1)):
+        find("#search")[0].clear()
+        find("#search")[0].send_keys(query)
+        assert len(sizes()) == rows
+    find("#module-table tbody button")[0].click()
+    shown = find("dialog[open]")[0].text
+    assert all(
+        text in shown for text in [*HOSTILE, "<i>odd</i> pathway", "dose", "second data set"]
+    )
+    assert len(find("dialog polyline")) == len(find("dialog circle")) == sizes()[0]
+    assert (len(find("script")), find("b, i")) == (2, [])
+    assert browser.get_log("browser") == []
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    urls = [
+        e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"
+    ]
+    assert [url[:5] for url in urls if not url.startswith(("data:", "chrome"))] == ["file:"]
