@@ -18,7 +18,7 @@ from sccanet.settings import resolve
 from sccanet.study.scoring import analyser_for
 from sccanet.study.simulate import simulate
 
-PARTITIONS, SIDE, REPEATS, SQUARE = 20, 175, 7, 1000
+PARTITIONS, SIDE, REPEATS, SQUARE = 20, 175, 25, 1000
 plain_nipals = runpy.run_path(str(Path(__file__).parents[1] / "tests/oracle.py"))["nipals"]
 
 

@@ -43,6 +43,14 @@ def test_kernel_matches_the_oracle(shape, prior):
         assert (status[fit] == EMPTY) == (not a.any())
 
 
+def test_a_fit_is_the_same_to_the_bit_in_any_batch():
+    x, y = halves(30, 175, 175)
+    ones, start = np.ones(176, np.float32), y[:, -1].astype(np.float32)
+    fixed, penalties = (packed(x), packed(y), (ones, ones), start), square_grid([3, 9, 15])
+    alone = [fit_batch(*fixed, pair[None])[0] for pair in penalties]
+    np.testing.assert_array_equal(fit_batch(*fixed, penalties)[0], np.concatenate(alone, axis=1))
+
+
 def test_the_start_is_the_strongest_hub_after_one_sparse_round():
     x, y = halves(30, 100, 100)
     neighbours = nearest_neighbours(np.ascontiguousarray(np.hstack([x, y]).T, np.float32))

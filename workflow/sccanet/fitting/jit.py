@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -20,7 +21,7 @@ def _cache_name() -> str:
     digest.update((numba.config.CPU_NAME or llvm.get_host_cpu_name()).encode())
     digest.update((numba.config.CPU_FEATURES or llvm.get_host_cpu_features().flatten()).encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
-        if b"@kernel" in (text := source.read_bytes()) or b"@intrinsic" in text:
+        if re.search(rb"@(kernel|inlined|intrinsic)", text := source.read_bytes()):
             digest.update(text)
     return digest.hexdigest()[:16]
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from sccanet.fitting import simd
 from sccanet.fitting.blocks import GENE_STEP, SUM_STEP, Packed, aligned_zeros
+from sccanet.fitting.gemm import multiply_rows
 from sccanet.fitting.jit import inlined, kernel
 from sccanet.fitting.simd import LANES
 
@@ -163,7 +164,7 @@ def fit_batch(
         side = step % 2
         columns, rows = y if side else x
         scores = score_buffer[: running * columns.shape[1]].reshape(running, columns.shape[1])
-        np.dot(batch[:running], columns, scores)
+        multiply_rows(batch, columns, scores)
         running = _half_step(fits, side, scores, penalties, factors[side], rows, batch, variate)
         if running == 0:
             break

@@ -60,15 +60,27 @@ def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
     return types.void(array, types.intp, vector), emit
 
 
+def _broadcast(builder: Any, scalar: Any) -> Any:
+    first = builder.insert_element(_FLOATS(ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
     """The same value in every lane."""
+    return _VECTOR(types.float32), _pure(_broadcast)
 
-    def emit(builder: Any, scalar: Any) -> Any:
-        first = builder.insert_element(_FLOATS(ir.Undefined), scalar, ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
-    return _VECTOR(types.float32), _pure(emit)
+@intrinsic
+def spread(_: Any, array: Any, offset: Any) -> Any:
+    """One element of an array in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _address(context, builder, signature, args)
+        scalar = builder.load(builder.bitcast(address, ir.FloatType().as_pointer()))
+        return _broadcast(builder, scalar)
+
+    return _VECTOR(array, types.intp), emit
 
 
 @intrinsic
