@@ -73,7 +73,7 @@ multistart:
 
 significance:
   # Shuffled tables behind the q-values. Each costs as much as the data; 0 gives no q-values.
-  null_tables: auto  # 6,000 / genes, from 1 to 10
+  null_tables: auto  # 6,000 / genes, more below 20 conditions, and from 1 to 10
   level: 0.1  # modules up to this q-value are called significant, and are expanded
 
 # Nothing from here to `grain` reruns a fit.

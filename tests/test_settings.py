@@ -3,7 +3,7 @@ import yaml
 
 from helpers import ROOT
 from sccanet import SccanetError
-from sccanet.settings import read_yaml, resolve
+from sccanet.settings import null_table_count, read_yaml, resolve
 
 
 def test_the_schema_and_the_defaults_have_the_same_keys():
@@ -62,3 +62,11 @@ def test_a_config_file_keeps_names_as_text_and_places_its_errors(tmp_path):
     path.write_text("seed: 1\nscca:\n\thubs: 2\n")
     with pytest.raises(SccanetError, match=r"mine\.yaml, line 3"):
         read_yaml(path)
+
+
+@pytest.mark.parametrize(
+    ("genes", "conditions", "tables"), [(2000, 40, 3), (2000, 10, 6), (100, 30, 10), (50_000, 5, 1)]
+)
+def test_small_tables_get_more_null_tables(genes, conditions, tables):
+    assert null_table_count(genes, conditions, "auto") == tables
+    assert null_table_count(genes, conditions, 4) == 4

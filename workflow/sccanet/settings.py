@@ -18,6 +18,7 @@ REFERENCE_FILES = ("gene_sets", "ontology", "preservation.expression", "preserva
 WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 NOTHING = ("", "null", "none", "~")
 NULL_GENES = 6000  # pooled over the null tables: a large table yields many null modules by itself
+NULL_CONDITIONS = 20  # with fewer, chance modules rival real ones, so q needs a steadier null
 MOST_NULL_TABLES = 10
 
 
@@ -158,7 +159,8 @@ def stage_grids(scca: Settings) -> list[list[float]]:
     return scca["stages"]
 
 
-def null_table_count(genes: int, setting: int | str) -> int:
+def null_table_count(genes: int, conditions: int, setting: int | str) -> int:
     if setting == "auto":
-        return min(max(round(NULL_GENES / genes), 1), MOST_NULL_TABLES)
+        wanted = NULL_GENES / genes * max(NULL_CONDITIONS / conditions, 1)
+        return min(max(round(wanted), 1), MOST_NULL_TABLES)
     return int(setting)

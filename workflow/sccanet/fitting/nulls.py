@@ -44,5 +44,5 @@ def with_null_tables(data: Replicates, setting: int | str, seed: int) -> list[Re
     white, colour = z @ ((axes / spread) @ axes.T), (axes * spread) @ axes.T
     return [data] + [
         Replicates(_shuffle_genes(data, white, stream(seed, "null", i)) @ colour, data.condition)
-        for i in range(null_table_count(len(z), setting))
+        for i in range(null_table_count(len(z), data.conditions, setting))
     ]

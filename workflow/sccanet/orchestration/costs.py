@@ -43,7 +43,7 @@ def reading_cost(paths: list[str]) -> Cost:
 def step_cost(step: str, shape: Shape, settings: Settings) -> Cost:
     p, m, n = shape.genes, shape.samples, shape.conditions
     scca, grain = settings["scca"], settings["grain"]
-    tables = 1 + null_table_count(p, settings["significance"]["null_tables"])
+    tables = 1 + null_table_count(p, n, settings["significance"]["null_tables"])
     table_mb = p * m * 8 / 1e6
     held_mb, shuffling = (7 + 2 * tables) * table_mb, tables * p * m * (m + 2000) * 2e-10
     points = max(len(grid) for grid in stage_grids(scca)) ** 2

@@ -99,7 +99,8 @@ def methods_paragraph(
     if compared := [method for method in methods if method in BASELINES]:
         cuts = " (Langfelder et al. 2008)" * any(m.startswith("module") for m in compared)
         text.append(f"For comparison we ran {', '.join(compared)}{cuts}, as in Wang et al. 2015.")
-    nulls = null_table_count(run["shape"]["genes"], settings["significance"]["null_tables"])
+    shape = (run["shape"]["genes"], run["shape"]["conditions"])
+    nulls = null_table_count(*shape, settings["significance"]["null_tables"])
     if nulls and len(compared) < len(methods):
         text.append(
             "q-values compare the evidence for each SCCA module with that for the modules found "
