@@ -5,7 +5,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
 from sccanet.network.average_linkage import average_linkage
-from sccanet.network.edge_weights import edge_matrix, entropy, lowest_entropies
+from sccanet.network.edge_weights import edge_matrix, entropy, lowest_entropies, without_light_genes
 from sccanet.network.vote import majority_vote, stability
 from sccanet.network.ward import small_clusters
 
@@ -65,3 +65,10 @@ def test_the_vote_needs_more_than_half_and_stability_counts_fellow_members():
     groupings = [[group], [group], [group[:3]], [group[:3], np.array([3, 5, 6])]]
     assert as_sets(majority_vote(groupings, 8, 3)) == as_sets([range(3)])
     np.testing.assert_allclose(stability([group], groupings, 8)[0], [5 / 6, 5 / 6, 5 / 6, 1 / 2])
+
+
+def test_only_the_genes_that_are_clustered_keep_their_weight():
+    weights = np.tile(np.arange(1, 2501, dtype=np.float32), (3, 1))
+    kept = without_light_genes(weights).toarray()
+    assert not kept[:, :500].any()
+    np.testing.assert_array_equal(kept[:, 500:], weights[:, 500:])

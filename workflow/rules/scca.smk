@@ -91,5 +91,6 @@ rule select_penalties:
         runtime=minutes("select"),
     params:
         settings=settings("scca.select", "scca.subsamples", "grain.subsamples_per_job"),
+        code=code_hash("network/edge_weights.py"),
     script:
         "../scripts/select_penalties.py"

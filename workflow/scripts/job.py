@@ -1,6 +1,7 @@
 """What every script does around its few lines: find the library, log, and report errors plainly."""
 
 import logging
+import resource
 import sys
 import traceback
 from collections.abc import Iterator
@@ -11,6 +12,13 @@ from typing import Any
 LIBRARY = Path(__file__).resolve().parents[1]
 if (LIBRARY / "sccanet").is_dir():  # a checkout runs its own code, installed or not
     sys.path.insert(0, str(LIBRARY))
+
+
+def _usage() -> str:
+    """What this job took, for those who size its requests on a cluster."""
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    megabytes = used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return f"Used {used.ru_utime + used.ru_stime:.1f} CPU seconds and {megabytes:.0f} MB."
 
 
 @contextmanager
@@ -32,6 +40,7 @@ def running(script_globals: dict[str, Any]) -> Iterator[Any]:
     try:
         with threadpool_limits(1):  # our own threads do the work, and round the same at any count
             yield job
+        log.debug(_usage())
         return
     except SccanetError as error:
         cause = str(error)

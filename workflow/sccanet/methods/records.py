@@ -47,7 +47,7 @@ class Selection(Plan):
     entropy: np.ndarray  # tables × grid points
     failures: np.ndarray  # tables × grid points × (share empty, share unconverged)
     selected: np.ndarray  # rows of (table, grid point)
-    weights: sparse.csr_array  # the matrices C of `selected`, stacked
+    weights: sparse.csr_array  # the matrices C of `selected`, stacked, less their light genes
 
     def matrices(self, table: int) -> Iterator[np.ndarray]:
         height = self.weights.shape[0] // max(len(self.selected), 1)

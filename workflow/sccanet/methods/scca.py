@@ -5,6 +5,7 @@ Every step handles the data (table 0) and its null tables alike.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +19,7 @@ from sccanet.fitting.subsample import Sampling, fit_subsample
 from sccanet.methods.normalisation import Knorm
 from sccanet.methods.records import Plan, Selection, Weights
 from sccanet.methods.scca_modules import removed_genes
-from sccanet.network.edge_weights import entropy, lowest_entropies
+from sccanet.network.edge_weights import entropy, lowest_entropies, without_light_genes
 from sccanet.settings import Settings, stage_grids
 
 
@@ -80,22 +81,23 @@ def select(plan: Plan, columns: Iterable[Sequence[Weights]], count: int) -> Sele
     entropies, failures = np.zeros((tables, points)), np.zeros((tables, points, 2))
     matrices = {}
     for column in columns:
-        whole = Weights.joined(column)
-        failures[:, whole.points] = whole.failures.mean(axis=0)
-        for table in range(tables):
-            for position, point in enumerate(whole.points):
-                matrices[table, point] = whole.matrix(table, position)
-                entropies[table, point] = entropy(matrices[table, point].toarray())
+        own = column[0].points
+        failures[:, own] = np.concatenate([part.failures for part in column]).mean(axis=0)
+        for table, (position, point) in product(range(tables), enumerate(own)):
+            weights = np.vstack([part.matrix(table, position).toarray() for part in column])
+            entropies[table, point] = entropy(weights)
+            matrices[table, point] = without_light_genes(weights)
+        del column  # before the next one is loaded
     chosen = [
         (table, point)
         for table in range(tables)
         for point in lowest_entropies(entropies[table], failures[table, :, 0], count)
     ]
     nothing = sparse.csr_array((0, plan.remaining.shape[1]), dtype=np.float32)
-    weights = sparse.vstack([nothing, *(matrices[key] for key in chosen)], format="csr")
+    stacked = sparse.vstack([nothing, *(matrices[key] for key in chosen)], format="csr")
     selected = np.array(chosen, int).reshape(-1, 2)
     return Selection(
-        **vars(plan), entropy=entropies, failures=failures, selected=selected, weights=weights
+        **vars(plan), entropy=entropies, failures=failures, selected=selected, weights=stacked
     )
 
 

@@ -17,13 +17,12 @@ from sccanet.network.vote import Grouping, majority_vote, stability
 from sccanet.network.ward import small_clusters
 from sccanet.settings import Settings
 
-CLUSTERED_GENES = 2000  # the lighter ones count as weightless, so Ā is never held whole
 REMOVED_MIN_SIZE = 3
 Clusterer = Callable[[np.ndarray, np.ndarray], Grouping]  # of C and the mask of remaining genes
 
 
 def _ward(weights: np.ndarray, remaining: np.ndarray, cut: Settings, disjoint: bool) -> Grouping:
-    genes = heaviest_genes(weights, CLUSTERED_GENES)
+    genes = heaviest_genes(weights)
     weightless, wanted = remaining.sum() - len(genes), 1 if disjoint else cut["clusters"]
     clusters = small_clusters(edge_matrix(weights, genes), weightless, wanted, cut["size_below"])
     return [genes[cluster] for cluster in clusters]
@@ -32,7 +31,7 @@ def _ward(weights: np.ndarray, remaining: np.ndarray, cut: Settings, disjoint: b
 def _sbm(weights: np.ndarray, remaining: np.ndarray, options: Settings, seed: int) -> Grouping:
     from sccanet.network.sbm import dense_blocks  # its imports would slow every other job
 
-    genes, nodes = heaviest_genes(weights, CLUSTERED_GENES), np.flatnonzero(remaining)
+    genes, nodes = heaviest_genes(weights), np.flatnonzero(remaining)
     edges = edge_matrix(weights, genes) >= options["level"]
     graph = embedded(edges, np.searchsorted(nodes, genes), len(nodes))
     blocks = dense_blocks(graph, options["blocks"], options["conditional"], stream(seed, "sbm"))
@@ -78,7 +77,7 @@ def _network(stages: Sequence[Selection], modules: Grouping) -> sparse.csr_array
     network = sparse.csr_array((total, total))
     for stage in stages:
         if matrices := list(stage.matrices(0)):
-            genes = heaviest_genes(np.vstack(matrices), CLUSTERED_GENES)
+            genes = heaviest_genes(np.vstack(matrices))
             mean = np.mean([edge_matrix(weights, genes) for weights in matrices], axis=0)
             member = np.isin(genes, np.concatenate([np.zeros(0, int), *modules]))
             kept = strongest_edges(mean) | np.outer(member, member)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 BLOCK = 256
+CLUSTERED_GENES = 2000  # the lighter ones count as weightless, so Ā is never held whole
 MOST_EMPTY = 0.5
 EDGES_PER_GENE = 25
 
@@ -16,10 +17,16 @@ def edge_matrix(weights: np.ndarray, genes: np.ndarray) -> np.ndarray:
     return matrix / (matrix.max(initial=0) or 1)
 
 
-def heaviest_genes(weights: np.ndarray, most: int) -> np.ndarray:
+def heaviest_genes(weights: np.ndarray, most: int = CLUSTERED_GENES) -> np.ndarray:
     """In order, the genes that have weight; the `most` heaviest if there are more."""
     load = (weights.astype(np.float64) ** 2).sum(axis=0)
     return np.sort(np.argsort(-load, kind="stable")[: min(most, np.count_nonzero(load))])
+
+
+def without_light_genes(weights: np.ndarray) -> sparse.csr_array:
+    """C with only the genes that will be clustered. At a low λ, nearly all have some weight."""
+    heavy = np.isin(np.arange(weights.shape[1]), heaviest_genes(weights))
+    return sparse.csr_array(weights * heavy)
 
 
 def entropy(weights: np.ndarray) -> float:
