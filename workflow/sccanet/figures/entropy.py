@@ -17,6 +17,7 @@ MARKS = {
     "half or more of the fits are empty": {"marker": "x"},
 }
 PANELS_IN_ROW = 3
+TITLE_PAD = 8  # points, to clear the marks on the top edge
 
 
 def _mark(kind: str, x: Sequence[float] | pd.Series, y: Sequence[float] | pd.Series) -> Line2D:
@@ -52,7 +53,8 @@ def entropy_contours(penalties: pd.DataFrame) -> Figure:
     columns, rows = min(stages, PANELS_IN_ROW), -(-stages // PANELS_IN_ROW)
     figure = new_figure(max(3.2 * columns, 4.5), 2.6 * rows + 0.3)
     for position, (stage, grid) in enumerate(penalties.groupby("stage"), 1):
-        axes = figure.add_subplot(rows, columns, position, title=f"Stage {stage}")
+        axes = figure.add_subplot(rows, columns, position)
+        axes.set_title(f"Stage {stage}", pad=TITLE_PAD)
         draw_entropy(figure, axes, grid)
     add_legend(figure)
     return figure

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sccanet.figures.entropy import add_legend, draw_entropy
+from sccanet.figures.entropy import TITLE_PAD, add_legend, draw_entropy
 from sccanet.figures.heatmap import draw_matrix, outline
 from sccanet.figures.style import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, new_figure, save_figure
 from sccanet.orchestration.runs import CONTOUR_GRID, PANELS
@@ -57,7 +57,8 @@ def contours(table: pd.DataFrame) -> Figure:
     figure = new_figure(PAGE_WIDTH, 3.2)
     for axes, panel in zip(figure.subplots(1, 2), PANELS, strict=True):
         draw_entropy(figure, axes, table[table["panel"] == panel])
-        axes.set(title=_panel_title(panel), xticks=CONTOUR_GRID, yticks=CONTOUR_GRID)
+        axes.set(xticks=CONTOUR_GRID, yticks=CONTOUR_GRID)
+        axes.set_title(_panel_title(panel), pad=TITLE_PAD)
     add_legend(figure)
     return figure
 
@@ -76,10 +77,9 @@ def precision_and_recall(table: pd.DataFrame) -> Figure:
                     x, y, own["precision_se"], own["recall_se"], "none", color=colour, linewidth=0.5
                 )
             else:
-                end = (x.iloc[0], y.iloc[0])
-                axes.annotate(
-                    own["level"].iloc[0], end, (3, -2), textcoords="offset points", fontsize=6
-                )
+                end, offset = (x.iloc[0], y.iloc[0]), (4, 2 if method == "scca.sbm" else -6)
+                look = {"textcoords": "offset points", "fontsize": 6, "color": colour}
+                axes.annotate(own["level"].iloc[0], end, offset, **look)
             size, line = 8 if marker == "*" else 4.5, "-" if len(own) > 1 else ""
             axes.plot(
                 x,
@@ -108,7 +108,7 @@ def sensitivity(table: pd.DataFrame) -> Figure:
             style = {"color": colour, "label": score.capitalize(), "ms": 4, "lw": 1, "capsize": 2}
             axes.errorbar(x, rows[score], rows[f"{score}_se"], fmt=marker + line, **style)
         axes.set_xticks(x, rows["value"])
-        axes.set(title=f"({letter}) {factor}", xlim=(-0.5, len(rows) - 0.5), ylim=(0, 1.02))
+        axes.set(title=f"({letter})", xlabel=factor, xlim=(-0.5, len(rows) - 0.5), ylim=(0, 1.02))
     figure.supylabel("Mean ± standard error", fontsize=8)
     figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
