@@ -216,3 +216,20 @@ def test_the_failed_library_of_the_nitrogen_time_course():
     assert prepared.sample_log.query("not used")["sample"].tolist() == ["S90C-2"]
     assert warned(prepared, "S90C-2 failed: 1,302 reads")
     assert (prepared.scale, prepared.data.values.shape) == ("counts", (5000, 56))
+
+
+def test_a_spreadsheets_total_is_no_gene(logs):
+    table, sheet = logs
+    table.loc["Total"] = table.sum()
+    assert reasons(gate(table, sheet)) == {"Total": "summary row"}
+
+
+def test_slips_in_the_sheet_are_named(logs):
+    table, sheet = logs
+    sheet["dose"] = ["about 1", *map(str, range(23))]
+    sheet["nitrate"] = ["+N", "-N"] * 12
+    sheet.loc[0, "condition"] = "C00."
+    spelling, word = gate(table, sheet).remarks.warnings
+    assert "C00." in spelling
+    assert "'dose'" in word
+    assert "about 1" in word

@@ -4,6 +4,7 @@ import pytest
 
 from sccanet import SccanetError
 from sccanet.inputs.annotation import GeneIndex, read_annotation, read_gene_list
+from sccanet.inputs.files import read_text
 from sccanet.inputs.gene_sets import read_gene_sets
 from sccanet.inputs.sheet import read_sheet
 
@@ -119,3 +120,20 @@ def test_annotations_and_gene_lists(file):
     }
     assert read_annotation(file("symbol\tgene\nS\tG1\n")) == {"G1": ("G1", "S")}
     assert read_gene_list(file("# known genes\nGene\r\nNA\n\n 007 \n")) == ["NA", "007"]
+
+
+def test_a_stray_byte_spoils_no_other_letter_and_is_reported(tmp_path, caplog):
+    (path := tmp_path / "mixed.txt").write_bytes("αβ\n".encode() + "Köln\n".encode("latin-1"))
+    assert read_text(path) == "αβ\nKöln\n"
+    assert "line 2" in caplog.text
+
+
+@pytest.mark.parametrize("end", ["\r", "\r\n", "\r\r\n"])
+def test_blank_lines_survive_any_line_end(tmp_path, end):
+    (path := tmp_path / "go.obo").write_bytes(OBO.replace("\n", end).encode())
+    assert read_text(path) == OBO
+
+
+def test_an_infinite_trait_is_missing_and_full_width_digits_are_numbers(tmp_path):
+    (path := tmp_path / "sheet.csv").write_text("sample,dose\na,inf\nb,１．５\nc,2\n", "utf-8")
+    assert list(read_sheet(path)["dose"]) == [None, "1.5", "2"]

@@ -9,8 +9,10 @@ from sccanet.errors import SccanetError, listed
 from sccanet.gate.remarks import Remarks
 from sccanet.inputs.annotation import GeneIndex
 
-# The totals that HTSeq and STAR write among the genes.
-SUMMARY_ROW = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)")
+# The totals that HTSeq, STAR and spreadsheets write among the genes.
+SUMMARY_ROW = re.compile(
+    r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|(?i:(grand )?totals?:?)"
+)
 MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 DATE = re.compile(
     rf"\d\d?[-./ ]{MONTH}([-./ ]\d+)?|{MONTH}[-/ ]\d\d"

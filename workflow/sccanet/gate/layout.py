@@ -103,6 +103,24 @@ def _check_sheet(sheet: pd.DataFrame, source: str) -> None:
         )
 
 
+def _warn_about_slips(sheet: pd.DataFrame, source: str, remarks: Remarks) -> None:
+    """Two spellings of one level, or a word among numbers."""
+    for column in sheet.columns.drop("sample"):
+        names = sheet[column].dropna().drop_duplicates().astype(str)
+        plain = names.str.normalize("NFKC").str.casefold().str.replace(r"\s|\.$", "", regex=True)
+        if len(alike := names[plain.duplicated(keep=False)]):
+            remarks.warnings.append(
+                f"{source}, column {column!r}: {listed(alike)} differ only in case or spelling, "
+                "and stay apart. If they mean the same, spell them alike."
+            )
+        words = [name for name in names if not looks_numeric(name)]
+        if column != "condition" and 0 < len(words) < len(names) / 2:
+            remarks.warnings.append(
+                f"{source}, column {column!r}: it counts as categories because of {listed(words)}. "
+                "For a numeric trait, write a number or NA there."
+            )
+
+
 def design(
     matrix: Matrix, sheet: pd.DataFrame | None, source: str, remarks: Remarks
 ) -> tuple[pd.DataFrame, list[int]]:
@@ -137,7 +155,5 @@ def design(
         )
     if unused:
         remarks.notes.append(f"Left out, as the sample sheet does not list them: {listed(unused)}.")
-    names = sheet["condition"].drop_duplicates()
-    if len(alike := names[names.str.casefold().duplicated(keep=False)]):
-        remarks.warnings.append(f"Conditions {listed(alike)} differ only in case, and stay apart.")
+    _warn_about_slips(sheet, source, remarks)
     return sheet.reset_index(drop=True), [i for i in found if i is not None]

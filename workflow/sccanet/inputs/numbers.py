@@ -8,6 +8,7 @@ from sccanet.errors import SccanetError
 MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "-", "--", "–", "—", ".", "?"}
 MISSING |= {"#n/a", "#nv", "#div/0!", "#num!", "#value!", "<na>"}
 SPELLING = str.maketrans({"−": "-", "\xa0": "", "\u202f": "", " ": "", "'": "", "’": ""})
+SPELLING |= {ord(plain) + 0xFEE0: plain for plain in "0123456789.-"}  # full-width forms
 NUMBER_LIKE = re.compile(r"[-+]?([.,]?\d[\d.,]*([eE][-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 OTHER = {".": ",", ",": "."}

@@ -1,5 +1,6 @@
 """The sample sheet: `sample`, `condition` and any traits."""
 
+import math
 from pathlib import Path
 
 import pandas as pd
@@ -21,7 +22,8 @@ def _trait(cells: list[str], table: Table, name: str, decimal: str) -> list[str 
             filled, table.delimiter, place
         )
         try:
-            return [None if is_missing(c) else f"{parse_number(c, mark):.12g}" for c in cells]
+            numbers = [parse_number(cell, mark) for cell in cells]
+            return [f"{number:.12g}" if math.isfinite(number) else None for number in numbers]
         except ValueError:
             pass  # dates and version numbers are text
     return [None if is_missing(c) and c.casefold() not in ("none", "-") else c for c in cells]
