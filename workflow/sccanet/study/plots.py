@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from sccanet.figures.heatmap import draw_matrix, outline
 from sccanet.figures.style import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, new_figure, save_figure
 from sccanet.orchestration.runs import CONTOUR_GRID, PANELS
 from sccanet.outputs.tsv import write_tsv
-from sccanet.study.experiments import OURS, OURS_EXPANDED
+from sccanet.study.experiments import OURS, OURS_EXPANDED, SBM_LEVELS
 from sccanet.study.simulate import GROUP_SIZE
 
 PAGE_WIDTH, DPI = 7.2, 300
@@ -26,6 +27,7 @@ LOOKS = {
     OURS: ("black", "D"),
     OURS_EXPANDED: ("black", "*"),
 }
+LOWEST_LEVEL: dict[str, Any] = {"marker": "o", "ms": 6, "mfc": "none", "mew": 0.8, "ls": ""}
 
 
 def publish(png: str, table: pd.DataFrame, draw: Callable[[pd.DataFrame], Figure]) -> None:
@@ -54,7 +56,7 @@ def heatmaps(table: pd.DataFrame) -> Figure:
 
 
 def contours(table: pd.DataFrame) -> Figure:
-    figure = new_figure(PAGE_WIDTH, 3.2)
+    figure = new_figure(PAGE_WIDTH, 3.5)
     for axes, panel in zip(figure.subplots(1, 2), PANELS, strict=True):
         draw_entropy(figure, axes, table[table["panel"] == panel])
         axes.set(xticks=CONTOUR_GRID, yticks=CONTOUR_GRID)
@@ -77,9 +79,7 @@ def precision_and_recall(table: pd.DataFrame) -> Figure:
                     x, y, own["precision_se"], own["recall_se"], "none", color=colour, linewidth=0.5
                 )
             else:
-                end, offset = (x.iloc[0], y.iloc[0]), (4, 2 if method == "scca.sbm" else -6)
-                look = {"textcoords": "offset points", "fontsize": 6, "color": colour}
-                axes.annotate(own["level"].iloc[0], end, offset, **look)
+                axes.plot(x.iloc[0], y.iloc[0], **LOWEST_LEVEL, color=colour, clip_on=False)
             size, line = 8 if marker == "*" else 4.5, "-" if len(own) > 1 else ""
             axes.plot(
                 x,
@@ -95,7 +95,8 @@ def precision_and_recall(table: pd.DataFrame) -> Figure:
         axes.set(title=f"({letter}) {dependency}% dependency", xlabel="Recall", ylim=(0, 1.02))
         axes.set_xlim(0, min(table["recall"].max() + 0.1, 1))
     panels[0].set_ylabel("Precision")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    panels[0].plot([], [], **LOWEST_LEVEL, color=GREY, label=f"SBM level {SBM_LEVELS[0]}")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     return figure
 
 
