@@ -11,7 +11,8 @@ latency-wait: 60  # seconds for a shared file system to show a new file
 retries: 2  # memory and runtime double each time
 local-cores: 2
 
-# One job for each stage's whole grid and 100 subsamples: minutes, at 20,000 genes.
+# A job fits a stage's whole grid on 100 subsamples: a minute at 20,000 genes × 20 conditions.
+# With hundreds of conditions, lower subsamples_per_job to about 10.
 config:
   - "grain={subsamples_per_job: 100, lambdas_per_job: 9, rounds_per_job: 160}"
 set-threads:

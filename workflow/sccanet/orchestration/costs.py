@@ -1,7 +1,7 @@
 """The memory and time that a job should ask for.
 
-The coefficients are fitted to runs on one core (docs/cluster.md). Requests have a margin, and
-double with each retry.
+The coefficients are rough. benchmarks/cluster.py compares them with measured times, and each
+job's log says what it used. Requests have a margin, and double with each retry.
 """
 
 import math
@@ -12,6 +12,7 @@ from sccanet.settings import Settings, null_table_count, stage_grids
 
 BASE_MB, BASE_MINUTES = 600, 5  # imports, and compiling the kernels on a new type of node
 TIME_MARGIN = 3
+WARD_MB = 400  # the dense matrices among the clustered genes
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def step_cost(step: str, shape: Shape, settings: Settings) -> Cost:
 
     subsamples = min(scca["subsamples"], grain["subsamples_per_job"])
     rounds = min(settings["multistart"]["rounds"], grain["rounds_per_job"])
-    starts = min(max(5e8 / (p * m), p / 8), p / 2)
+    start_seconds = p * (m + 200) * 3e-11 + rounds * 3e-6
     return {
         "knorm": Cost(5 * table_mb, settings["knorm"]["draws"] * n * n * (p + 40 * n) * 1e-10),
         "plan": Cost(held_mb + weights_mb, shuffling + 16 * subsample_seconds(15)),
@@ -67,10 +68,10 @@ def step_cost(step: str, shape: Shape, settings: Settings) -> Cost:
         "select": Cost(
             3 * weights_mb, points * tables * p * p * (scca["subsamples"] + 200) * 1e-11
         ),
-        "rounds": Cost(
-            held_mb + p * 0.03, shuffling + rounds * tables * starts * p * (m + 20) * 4.5e-11
+        "rounds": Cost(held_mb + p * 0.03, shuffling + tables * p * start_seconds),
+        "modules": Cost(
+            WARD_MB + held_mb + weights_mb + p * 0.03, shuffling + tables * p * p * m * 3e-10
         ),
-        "modules": Cost(held_mb + weights_mb + p * 0.03, shuffling + tables * p * p * m * 3e-10),
         "baseline": Cost(6 * p * p * 8 / 1e6, p**3 * 1e-10),
         "tables": Cost(8 * table_mb + p * 0.03, p * p * (n + 100) * 2e-10 + p * 1e-3),
     }[step]

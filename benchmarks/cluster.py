@@ -1,0 +1,94 @@
+"""python benchmarks/cluster.py [GENES CONDITIONS]: what a table too large for a laptop would need.
+
+It times a few units of each step on one core, at full size, and multiplies. Beside that stand
+the model of sccanet/orchestration/costs.py and its requests, at the SLURM profile's grain.
+Last, it times a dry run of 5,000 fitting jobs.
+"""
+
+import sys
+import tempfile
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from measure import measure, show
+from scaling import planted
+from sccanet.api import prepare_tables
+from sccanet.fitting.grid import PILOT_SUBSAMPLES, square_grid
+from sccanet.fitting.multistart import TILE, co_selection
+from sccanet.fitting.nulls import with_null_tables
+from sccanet.fitting.parallel import serial_blas
+from sccanet.fitting.subsample import Sampling, fit_subsample
+from sccanet.fitting.whitening import partly_whitened
+from sccanet.methods.normalisation import normalise
+from sccanet.methods.records import FOLDS
+from sccanet.network.edge_weights import entropy
+from sccanet.orchestration import grain
+from sccanet.orchestration.costs import Shape, step_cost
+from sccanet.project import ROOT
+from sccanet.settings import Settings, merged, resolve
+
+PROFILE = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())
+STAGES = 3
+
+
+def seconds(work: Callable[[], object]) -> float:
+    return timeit.timeit(work, number=1)
+
+
+def job_seconds(genes: int, conditions: int, settings: Settings) -> dict[str, float]:
+    """One job of each step, from the time of its unit of work."""
+    data = prepare_tables(planted(genes, conditions)[0].iloc[:, ::2], None, settings).data
+    rng, scca = np.random.default_rng(0), settings["scca"]
+    two_draws = merged(settings, {"knorm": {"draws": 2}})
+    draw = seconds(lambda: normalise(data, two_draws)) / 2
+    shuffling = seconds(lambda: with_null_tables(data.table, "auto", 0))
+    tables = len(with_null_tables(data.table, "auto", 0))
+
+    shared = (scca["fraction"], scca["partitions"], scca["hubs"])
+    whitening = normalise(data, two_draws).whitening
+    sampling = Sampling(data.table, np.arange(genes), whitening, np.ones(genes), *shared)
+    penalties = square_grid(np.array(scca["stages"][-1]) * (conditions - 1))
+    subsample = tables * seconds(lambda: fit_subsample(sampling, penalties, rng))
+    weights = rng.random((scca["subsamples"], genes), np.float32)
+
+    profiles = np.ascontiguousarray(partly_whitened(data.values), np.float32)
+    sides = rng.random((genes, settings["multistart"]["rounds"])) < 0.5
+    tile = min(seconds(lambda: co_selection(profiles, 0, sides, 0, FOLDS)) for _ in range(3))
+    return {
+        "knorm": draw * settings["knorm"]["draws"],
+        "plan": shuffling + 2 * PILOT_SUBSAMPLES * subsample,
+        "fit": shuffling + len(grain.subsample_blocks(settings)[0]) * subsample,
+        "select": tables * len(penalties) * seconds(lambda: entropy(weights)),
+        "rounds": shuffling + tables * tile * genes / TILE,
+    }
+
+
+def estimate(genes: int, conditions: int) -> None:
+    own_grain = yaml.safe_load(PROFILE["config"][0].removeprefix("grain="))
+    settings = resolve({"filter": {"max_genes": None}, "grain": own_grain})
+    fits = len(grain.subsample_blocks(settings)) * len(grain.lambda_blocks(settings, 1))
+    jobs = {"plan": STAGES, "fit": STAGES * fits, "select": STAGES}
+    rows: list[dict[str, object]] = []
+    for step, taken in job_seconds(genes, conditions, settings).items():
+        cost = step_cost(step, Shape(genes, conditions, conditions), settings)
+        row = {"step": step, "jobs": jobs.get(step, 1), "minutes": taken / 60}
+        asks = {"asks_minutes": cost.runtime(1), "asks_mb": cost.mem_mb(1)}
+        rows.append(row | {"model_minutes": cost.seconds / 60} | asks)
+    show(rows)
+
+
+def dry_run(scratch: Path) -> None:
+    config = ["scca={subsamples: 186}", "grain={subsamples_per_job: 1, lambdas_per_job: 1}"]
+    places: list[str | Path] = ["--snakefile", ROOT / "Snakefile", "--directory", scratch]
+    usage = measure([sys.executable, "-m", "snakemake", "-n", *places, "--config", *config])
+    print(f"A dry run of {186 * 9 * STAGES:,} fitting jobs takes {usage.seconds:.0f} s.")
+
+
+if __name__ == "__main__":
+    with serial_blas(), tempfile.TemporaryDirectory() as temporary:
+        estimate(*map(int, sys.argv[1:] or (50_000, 1000)))
+        dry_run(Path(temporary))
