@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from measure import HERE, show
+from sccanet.fitting.parallel import serial_blas
 from sccanet.methods.normalisation import normalise
 from sccanet.settings import resolve
 from sccanet.study.scoring import analyser_for, score
@@ -51,5 +52,5 @@ def main(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as temporary:
+    with serial_blas(), tempfile.TemporaryDirectory() as temporary:
         main(Path(temporary))

@@ -91,7 +91,7 @@ def methods_paragraph(
     if "multistart" in methods:
         text.append(
             "Multi-start SCCA, sccanet's extension of Wang et al. 2015, started small sparse CCA "
-            f"fits from many genes in each of {settings['multistart']['rounds']} random partitions "
+            f"fits from every gene in each of {settings['multistart']['rounds']} random partitions "
             "of the partly whitened samples. Genes were clustered by average linkage on how often "
             f"they were selected together, with a cut at "
             f"{settings['clustering']['multistart_cut']:g}."
