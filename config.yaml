@@ -48,7 +48,7 @@ knorm:
   draws: 200
 
 scca:
-  subsamples: 300  # B. Raise it if two seeds disagree; finished subsamples are reused.
+  subsamples: 300  # B. More seldom help (docs/benchmarks.md); finished subsamples are reused.
   partitions: 3  # for each subsample. Many more blur one module into another.
   fraction: 0.7  # of the genes in a subsample; 0.5 to 0.8 all work
   hubs: 4  # a fit starts at one of this many strongest hubs. More raise recall and cost precision.
