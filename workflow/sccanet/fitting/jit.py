@@ -13,6 +13,8 @@ import llvmlite.binding as llvm
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# Each wrapper is compiled with its own copy of the function, so none is made that nothing calls.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _cache_name() -> str:
@@ -53,13 +55,13 @@ def kernel(function: Function) -> Function:
     folder = cache_folder()
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        compile_ = numba.njit(nogil=True, cache=folder is not None, error_model="numpy")
+        compile_ = numba.njit(nogil=True, cache=folder is not None, **OPTIONS)
         return cast(Function, compile_(function))
     finally:
         numba.config.CACHE_DIR = previous
 
 
 def inlined(function: Function) -> Function:
-    """Compile a helper into its callers. It may not allocate, so it skips reference counting."""
-    compile_ = numba.njit(forceinline=True, error_model="numpy", _nrt=False)
+    """Compile a helper into its callers. Only kernels may call it, and it may not allocate."""
+    compile_ = numba.njit(forceinline=True, _nrt=False, no_cpython_wrapper=True, **OPTIONS)
     return cast(Function, compile_(function))
