@@ -24,6 +24,7 @@ lint: .venv/installed-dev
 .venv/installed: pyproject.toml envs/requirements.txt
 	$(PYTHON) -m venv .venv
 	$(INSTALL) --constraint envs/requirements.txt --editable .
+	$(BIN)/python -m sccanet.warm_up
 	touch $@
 
 .venv/installed-dev: .venv/installed
