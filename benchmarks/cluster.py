@@ -7,9 +7,10 @@ Last, it times a dry run of 5,000 fitting jobs.
 
 import sys
 import tempfile
-import timeit
+import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import yaml
@@ -32,37 +33,37 @@ from sccanet.project import ROOT
 from sccanet.settings import Settings, merged, resolve
 
 PROFILE = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())
-STAGES = 3
+STAGES = len(resolve({})["scca"]["stages"])
+Result = TypeVar("Result")
 
 
-def seconds(work: Callable[[], object]) -> float:
-    return timeit.timeit(work, number=1)
+def timed(work: Callable[[], Result]) -> tuple[float, Result]:
+    began = time.perf_counter()
+    result = work()
+    return time.perf_counter() - began, result
 
 
 def job_seconds(genes: int, conditions: int, settings: Settings) -> dict[str, float]:
     """One job of each step, from the time of its unit of work."""
     data = prepare_tables(planted(genes, conditions)[0].iloc[:, ::2], None, settings).data
     rng, scca = np.random.default_rng(0), settings["scca"]
-    two_draws = merged(settings, {"knorm": {"draws": 2}})
-    draw = seconds(lambda: normalise(data, two_draws)) / 2
-    shuffling = seconds(lambda: with_null_tables(data.table, "auto", 0))
-    tables = len(with_null_tables(data.table, "auto", 0))
+    two_draws, knorm = timed(lambda: normalise(data, merged(settings, {"knorm": {"draws": 2}})))
+    shuffling, tables = timed(lambda: len(with_null_tables(data.table, "auto", 0)))
 
     shared = (scca["fraction"], scca["partitions"], scca["hubs"])
-    whitening = normalise(data, two_draws).whitening
-    sampling = Sampling(data.table, np.arange(genes), whitening, np.ones(genes), *shared)
+    sampling = Sampling(data.table, np.arange(genes), knorm.whitening, np.ones(genes), *shared)
     penalties = square_grid(np.array(scca["stages"][-1]) * (conditions - 1))
-    subsample = tables * seconds(lambda: fit_subsample(sampling, penalties, rng))
+    subsample = tables * timed(lambda: fit_subsample(sampling, penalties, rng))[0]
     weights = rng.random((scca["subsamples"], genes), np.float32)
 
     profiles = np.ascontiguousarray(partly_whitened(data.values), np.float32)
     sides = rng.random((genes, settings["multistart"]["rounds"])) < 0.5
-    tile = min(seconds(lambda: co_selection(profiles, 0, sides, 0, FOLDS)) for _ in range(3))
+    tile = min(timed(lambda: co_selection(profiles, 0, sides, 0, FOLDS))[0] for _ in range(3))
     return {
-        "knorm": draw * settings["knorm"]["draws"],
+        "knorm": two_draws / 2 * settings["knorm"]["draws"],
         "plan": shuffling + 2 * PILOT_SUBSAMPLES * subsample,
         "fit": shuffling + len(grain.subsample_blocks(settings)[0]) * subsample,
-        "select": tables * len(penalties) * seconds(lambda: entropy(weights)),
+        "select": tables * len(penalties) * timed(lambda: entropy(weights))[0],
         "rounds": shuffling + tables * tile * genes / TILE,
     }
 
