@@ -26,7 +26,7 @@ def _mark(kind: str, x: Sequence[float] | pd.Series, y: Sequence[float] | pd.Ser
     return line
 
 
-def draw_entropy(figure: Figure, axes: Axes, grid: pd.DataFrame) -> None:
+def draw_entropy(figure: Figure, axes: Axes, grid: pd.DataFrame, title: str) -> None:
     """`grid` holds one stage's rows of penalties.tsv."""
     surface = grid.pivot_table(index="lambda2", columns="lambda1", values="entropy")
     if min(surface.shape) > 1 and np.nanmax(surface) > np.nanmin(surface):
@@ -40,6 +40,7 @@ def draw_entropy(figure: Figure, axes: Axes, grid: pd.DataFrame) -> None:
             axes.add_line(_mark(kind, grid["lambda1"][rows], grid["lambda2"][rows]))
     axes.autoscale_view()
     axes.set(xlabel="λ₁", ylabel="λ₂", box_aspect=1)
+    axes.set_title(title, pad=TITLE_PAD)
 
 
 def add_legend(figure: Figure) -> None:
@@ -53,8 +54,6 @@ def entropy_contours(penalties: pd.DataFrame) -> Figure:
     columns, rows = min(stages, PANELS_IN_ROW), -(-stages // PANELS_IN_ROW)
     figure = new_figure(max(3.2 * columns, 4.5), 2.6 * rows + 0.3)
     for position, (stage, grid) in enumerate(penalties.groupby("stage"), 1):
-        axes = figure.add_subplot(rows, columns, position)
-        axes.set_title(f"Stage {stage}", pad=TITLE_PAD)
-        draw_entropy(figure, axes, grid)
+        draw_entropy(figure, figure.add_subplot(rows, columns, position), grid, f"Stage {stage}")
     add_legend(figure)
     return figure

@@ -17,10 +17,10 @@ def edge_matrix(weights: np.ndarray, genes: np.ndarray) -> np.ndarray:
     return matrix / (matrix.max(initial=0) or 1)
 
 
-def heaviest_genes(weights: np.ndarray, most: int = CLUSTERED_GENES) -> np.ndarray:
-    """In order, the genes that have weight; the `most` heaviest if there are more."""
+def heaviest_genes(weights: np.ndarray) -> np.ndarray:
+    """In order, the genes that have weight; the CLUSTERED_GENES heaviest if there are more."""
     load = (weights.astype(np.float64) ** 2).sum(axis=0)
-    return np.sort(np.argsort(-load, kind="stable")[: min(most, np.count_nonzero(load))])
+    return np.sort(np.argsort(-load, kind="stable")[: min(CLUSTERED_GENES, np.count_nonzero(load))])
 
 
 def without_light_genes(weights: np.ndarray) -> sparse.csr_array:

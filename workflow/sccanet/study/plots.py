@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sccanet.figures.entropy import TITLE_PAD, add_legend, draw_entropy
+from sccanet.figures.entropy import add_legend, draw_entropy
 from sccanet.figures.heatmap import draw_matrix, outline
 from sccanet.figures.style import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, new_figure, save_figure
 from sccanet.orchestration.runs import CONTOUR_GRID, PANELS
@@ -58,9 +58,8 @@ def heatmaps(table: pd.DataFrame) -> Figure:
 def contours(table: pd.DataFrame) -> Figure:
     figure = new_figure(PAGE_WIDTH, 3.5)
     for axes, panel in zip(figure.subplots(1, 2), PANELS, strict=True):
-        draw_entropy(figure, axes, table[table["panel"] == panel])
+        draw_entropy(figure, axes, table[table["panel"] == panel], _panel_title(panel))
         axes.set(xticks=CONTOUR_GRID, yticks=CONTOUR_GRID)
-        axes.set_title(_panel_title(panel), pad=TITLE_PAD)
     add_legend(figure)
     return figure
 
