@@ -18,18 +18,18 @@ import yaml
 from measure import measure, show
 from scaling import planted
 from sccanet.api import prepare_tables
-from sccanet.fitting.grid import PILOT_SUBSAMPLES, square_grid
-from sccanet.fitting.multistart import TILE, co_selection
-from sccanet.fitting.nulls import with_null_tables
-from sccanet.fitting.parallel import serial_blas
-from sccanet.fitting.subsample import Sampling, fit_subsample
-from sccanet.fitting.whitening import partly_whitened
-from sccanet.methods.normalisation import normalise
-from sccanet.methods.records import FOLDS
+from sccanet.kernels.multistart import TILE, co_selection
+from sccanet.kernels.parallel import serial_blas
+from sccanet.model.nulls import with_null_tables
+from sccanet.model.whitening import partly_whitened
+from sccanet.multistart.records import FOLDS
 from sccanet.network.edge_weights import entropy
 from sccanet.orchestration import grain
 from sccanet.orchestration.costs import Shape, step_cost
 from sccanet.project import ROOT
+from sccanet.scca.grid import PILOT_SUBSAMPLES, square_grid
+from sccanet.scca.normalisation import normalise
+from sccanet.scca.subsample import Sampling, fit_subsample
 from sccanet.settings import Settings, merged, resolve
 
 PROFILE = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from measure import CORES, show
+from sccanet.analyser import Analyser
 from sccanet.api import prepare_tables
-from sccanet.dataset import Dataset
-from sccanet.fitting.parallel import serial_blas
-from sccanet.methods.dispatch import Analyser
+from sccanet.kernels.parallel import serial_blas
+from sccanet.model.dataset import Dataset
 from sccanet.orchestration.runs import study_settings
 from sccanet.settings import Settings, merged, resolve
 from sccanet.study.scoring import analyser_for, score

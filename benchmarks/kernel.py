@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 from scipy.linalg.blas import sgemm
 
-from sccanet.fitting.blocks import pack
-from sccanet.fitting.draws import unit_rows
-from sccanet.fitting.grid import square_grid
-from sccanet.fitting.nipals import fit_batch
-from sccanet.fitting.parallel import serial_blas
-from sccanet.fitting.starts import hub_strength, nearest_neighbours, start_at
-from sccanet.methods.normalisation import normalise
+from sccanet.kernels.blocks import pack
+from sccanet.kernels.nipals import fit_batch
+from sccanet.kernels.parallel import serial_blas
+from sccanet.kernels.starts import hub_strength, nearest_neighbours, start_at
+from sccanet.model.draws import unit_rows
+from sccanet.scca.grid import square_grid
+from sccanet.scca.normalisation import normalise
 from sccanet.settings import resolve
 from sccanet.study.scoring import analyser_for
 from sccanet.study.simulate import simulate

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import hypergeom
 
-from sccanet.network.vote import Grouping, membership
+from sccanet.model.groups import Grouping, membership
 
 SHUFFLES = 10
 

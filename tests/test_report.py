@@ -4,9 +4,9 @@ import pytest
 from scipy import sparse
 
 from helpers import gate, planted
-from sccanet.dataset import GeneSets, References
-from sccanet.methods.found import Found
-from sccanet.network.vote import membership
+from sccanet.model.dataset import GeneSets, References
+from sccanet.model.found import Found
+from sccanet.model.groups import membership
 from sccanet.outputs.provenance import run_record
 from sccanet.outputs.results import MethodTables, Results
 from sccanet.outputs.tables import compare, describe

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from helpers import execute
 from sccanet import SccanetError
-from sccanet.methods.records import CoSelection
+from sccanet.multistart.records import CoSelection
 from sccanet.outputs import records
 from sccanet.outputs.partials import save_subsamples
 

@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from helpers import gate, planted
-from sccanet.dataset import GeneSets, SecondData
-from sccanet.network.vote import membership
+from sccanet.model.dataset import GeneSets, SecondData
+from sccanet.model.groups import membership
 from sccanet.stats.eigengenes import eigengene
 from sccanet.stats.enrichment import enrich
 from sccanet.stats.preservation import preservation

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import false_discovery_control
 
 from helpers import gate, planted
-from sccanet.fitting.whitening import standardised
+from sccanet.model.whitening import standardised
 from sccanet.stats.evidence import module_evidence
 from sccanet.stats.expansion import Expander
 from sccanet.stats.fdr import benjamini_hochberg, null_q_values

@@ -14,12 +14,13 @@ import yaml
 
 from helpers import ROOT, best_jaccard, execute, groups_of, planted, sccanet, write_inputs
 from sccanet import load_results
-from sccanet.dataset import Dataset
-from sccanet.methods.multistart import multistart_modules
-from sccanet.methods.records import CoSelection, Plan, Weights
-from sccanet.methods.scca import select
-from sccanet.methods.scca_modules import scca_modules
+from sccanet.model.dataset import Dataset
+from sccanet.multistart.modules import multistart_modules
+from sccanet.multistart.records import CoSelection
 from sccanet.outputs.records import load
+from sccanet.scca.modules import scca_modules
+from sccanet.scca.records import Plan, Weights
+from sccanet.scca.search import select
 from sccanet.settings import read_yaml, resolve
 
 STORED = ROOT / "tests/data/format_1"

@@ -73,7 +73,7 @@ def test_a_setting_reruns_only_what_it_affects(finished, changes, expected, fits
 
 def test_an_edit_to_the_numerical_code_reruns_the_fits(finished):
     clone, config, _ = finished
-    source = clone / "workflow/sccanet/fitting/draws.py"
+    source = clone / "workflow/sccanet/model/draws.py"
     original = source.read_text()
     source.write_text(original.replace("1e-9", "1e-8"))
     try:

@@ -30,7 +30,7 @@ config.update(SETTINGS)  # for the captions, and for what must trigger no rerun
 STARTED = time.time()
 ENVIRONMENT = str(ROOT / "envs/sccanet.yaml")
 STAGE = "{run}work/scca/stage{stage}/"
-FIT_CODE = code_hash("fitting", "methods/scca.py", "methods/records.py")
+FIT_CODE = code_hash("kernels", "model", "scca")
 SEARCH_KEYS = (
     "seed",
     "significance.null_tables",

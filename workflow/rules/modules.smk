@@ -20,7 +20,7 @@ rule scca_modules:
         runtime=minutes("modules"),
     params:
         settings=settings("seed", "clustering", "scca.search"),
-        code=code_hash("network", "methods", "stats"),
+        code=code_hash("network", "scca", "multistart", "baselines", "stats"),
     script:
         "../scripts/scca_modules.py"
 
@@ -44,7 +44,7 @@ rule multistart_modules:
         runtime=minutes("modules"),
     params:
         settings=settings("seed", "clustering"),
-        code=code_hash("network", "methods", "stats"),
+        code=code_hash("network", "scca", "multistart", "baselines", "stats"),
     script:
         "../scripts/multistart_modules.py"
 
@@ -68,6 +68,6 @@ rule baseline_modules:
         runtime=minutes("baseline"),
     params:
         settings=settings("seed", "clustering"),
-        code=code_hash("network", "methods", "stats"),
+        code=code_hash("network", "scca", "multistart", "baselines", "stats"),
     script:
         "../scripts/baseline_modules.py"

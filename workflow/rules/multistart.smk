@@ -19,6 +19,6 @@ rule fit_multistart:
     params:
         settings=settings("seed", "significance.null_tables"),
         rounds=round_block,
-        code=code_hash("fitting", "methods/multistart.py", "methods/records.py"),
+        code=code_hash("kernels", "model", "multistart"),
     script:
         "../scripts/fit_multistart.py"

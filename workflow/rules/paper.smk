@@ -57,9 +57,12 @@ rule score_simulations:
     params:
         settings=subset(runs.study_settings(SETTINGS), *runs.STUDY_KEYS),
         code=code_hash(
-            "fitting",
+            "kernels",
+            "model",
             "network",
-            "methods",
+            "scca",
+            "multistart",
+            "baselines",
             "stats",
             "study/experiments.py",
             "study/scoring.py",

@@ -18,7 +18,7 @@ rule knorm:
         runtime=minutes("knorm"),
     params:
         settings=settings("seed", "knorm"),
-        code=code_hash("fitting", "methods/normalisation.py"),
+        code=FIT_CODE,
     script:
         "../scripts/knorm.py"
 
@@ -44,7 +44,7 @@ rule plan_stage:
             *SEARCH_KEYS, "scca.grid", "scca.stages", "scca.disjoint_groups", "scca.removal"
         ),
         code=FIT_CODE,
-        removal_code=code_hash("network", "methods/scca_modules.py"),
+        removal_code=code_hash("network"),
     script:
         "../scripts/plan_stage.py"
 

@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from sccanet.fitting.parallel import serial_blas
+from sccanet.analyser import Analyser
 from sccanet.gate.given import given_tables
 from sccanet.gate.prepare import Prepared, prepare
 from sccanet.gate.references import match_references
 from sccanet.inputs.frames import matrix_from_frame, sheet_from_frame
-from sccanet.methods.dispatch import Analyser
+from sccanet.kernels.parallel import serial_blas
 from sccanet.outputs.results import MethodTables, Results
 from sccanet.outputs.tables import compare, describe
 from sccanet.settings import Settings, resolve

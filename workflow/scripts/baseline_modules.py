@@ -1,9 +1,12 @@
 from job import running
-from sccanet.dataset import Dataset
-from sccanet.methods.baselines import baseline_modules
-from sccanet.methods.normalisation import Knorm
+from sccanet.baselines.correlation import baseline_modules
+from sccanet.model.dataset import Dataset
 from sccanet.outputs.records import load, save
+from sccanet.scca.normalisation import Knorm
 
 with running(globals()) as job:
     data, knorm = load(job.input.data, Dataset), load(job.input.knorm, Knorm)
-    save(job.output[0], baseline_modules(job.wildcards.method, data, knorm, job.params.settings))
+    save(
+        job.output[0],
+        baseline_modules(job.wildcards.method, data, knorm.whitening, job.params.settings),
+    )

@@ -1,6 +1,6 @@
 from job import running
-from sccanet.dataset import Dataset, References
-from sccanet.methods.found import Found
+from sccanet.model.dataset import Dataset, References
+from sccanet.model.found import Found
 from sccanet.outputs.records import load
 from sccanet.outputs.tables import compare
 from sccanet.outputs.tsv import write_tsv

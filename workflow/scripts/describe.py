@@ -1,8 +1,8 @@
 import pandas as pd
 
 from job import running
-from sccanet.dataset import Dataset
-from sccanet.methods.found import Found
+from sccanet.model.dataset import Dataset
+from sccanet.model.found import Found
 from sccanet.outputs.atomic import read_json
 from sccanet.outputs.records import load
 from sccanet.outputs.tables import describe

@@ -1,9 +1,9 @@
 from job import running
-from sccanet.dataset import Dataset
 from sccanet.figures.heatmap import module_heatmap
 from sccanet.figures.profiles import module_profiles
 from sccanet.figures.style import save_figure
-from sccanet.methods.found import Found
+from sccanet.model.dataset import Dataset
+from sccanet.model.found import Found
 from sccanet.outputs.atomic import read_json
 from sccanet.outputs.records import load
 

@@ -1,10 +1,10 @@
 import pandas as pd
 
 from job import running
-from sccanet.methods.records import Selection, Weights
 from sccanet.orchestration.runs import PANELS, panel_folder
 from sccanet.outputs.records import load
 from sccanet.outputs.tables import penalty_table
+from sccanet.scca.records import Selection, Weights
 from sccanet.study import plots, summaries
 
 with running(globals()) as job:

@@ -1,10 +1,10 @@
 from job import running
 from sccanet.figures.entropy import entropy_contours
 from sccanet.figures.style import save_figure
-from sccanet.methods.records import Selection
 from sccanet.outputs.records import load
 from sccanet.outputs.tables import penalty_table
 from sccanet.outputs.tsv import write_tsv
+from sccanet.scca.records import Selection
 
 with running(globals()) as job:
     table = penalty_table([load(path, Selection) for path in job.input])

@@ -1,9 +1,9 @@
 from pathlib import Path
 
 from job import running
-from sccanet.dataset import Dataset
-from sccanet.methods.multistart import fit_rounds
-from sccanet.methods.records import CoSelection
+from sccanet.model.dataset import Dataset
+from sccanet.multistart.modules import fit_rounds
+from sccanet.multistart.records import CoSelection
 from sccanet.outputs.partials import content_key, save_subsamples
 from sccanet.outputs.records import load
 

@@ -1,12 +1,12 @@
 from pathlib import Path
 
 from job import running
-from sccanet.dataset import Dataset
-from sccanet.methods.normalisation import Knorm
-from sccanet.methods.records import Plan, Weights
-from sccanet.methods.scca import Search
+from sccanet.model.dataset import Dataset
 from sccanet.outputs.partials import content_key, save_subsamples
 from sccanet.outputs.records import load
+from sccanet.scca.normalisation import Knorm
+from sccanet.scca.records import Plan, Weights
+from sccanet.scca.search import Search
 
 with running(globals()) as job:
     data, knorm = load(job.input.data, Dataset), load(job.input.knorm, Knorm)

@@ -2,9 +2,9 @@ import logging
 from dataclasses import asdict
 
 from job import running
-from sccanet.dataset import Dataset
 from sccanet.gate.references import match_references
 from sccanet.gate.remarks import Remarks
+from sccanet.model.dataset import Dataset
 from sccanet.outputs.atomic import write_json
 from sccanet.outputs.provenance import checksums
 from sccanet.outputs.records import load, save

@@ -1,7 +1,7 @@
 from job import running
-from sccanet.dataset import Dataset
-from sccanet.methods.multistart import multistart_modules
-from sccanet.methods.records import CoSelection
+from sccanet.model.dataset import Dataset
+from sccanet.multistart.modules import multistart_modules
+from sccanet.multistart.records import CoSelection
 from sccanet.outputs.records import load, save
 
 with running(globals()) as job:

@@ -1,9 +1,9 @@
 from job import running
-from sccanet.dataset import Dataset
-from sccanet.methods.normalisation import Knorm
-from sccanet.methods.records import Selection
-from sccanet.methods.scca import Search
+from sccanet.model.dataset import Dataset
 from sccanet.outputs.records import load, save
+from sccanet.scca.normalisation import Knorm
+from sccanet.scca.records import Selection
+from sccanet.scca.search import Search
 
 with running(globals()) as job:
     search = Search(

@@ -1,11 +1,11 @@
 from pathlib import Path
 
 from job import running
-from sccanet.dataset import Dataset, References
-from sccanet.methods.found import Found
-from sccanet.methods.normalisation import Knorm
+from sccanet.model.dataset import Dataset, References
+from sccanet.model.found import Found
 from sccanet.outputs.records import load
 from sccanet.outputs.tsv import write_tsv
+from sccanet.scca.normalisation import Knorm
 from sccanet.study.real_data import real_data_tables
 
 with running(globals()) as job:

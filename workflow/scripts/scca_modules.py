@@ -1,8 +1,8 @@
 from job import running
-from sccanet.dataset import Dataset
-from sccanet.methods.records import Selection
-from sccanet.methods.scca_modules import scca_modules
+from sccanet.model.dataset import Dataset
 from sccanet.outputs.records import load, save
+from sccanet.scca.modules import scca_modules
+from sccanet.scca.records import Selection
 
 with running(globals()) as job:
     data = load(job.input.data, Dataset)

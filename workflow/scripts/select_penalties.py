@@ -1,8 +1,8 @@
 from job import running
-from sccanet.methods.records import Plan, Weights
-from sccanet.methods.scca import select
 from sccanet.orchestration.grain import blocks, subsample_blocks
 from sccanet.outputs.records import load, save
+from sccanet.scca.records import Plan, Weights
+from sccanet.scca.search import select
 
 with running(globals()) as job:
     settings, paths = job.params.settings, list(job.input.partials)

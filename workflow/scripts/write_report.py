@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from job import running
-from sccanet.dataset import Dataset
-from sccanet.methods.found import Found
+from sccanet.model.dataset import Dataset
+from sccanet.model.found import Found
 from sccanet.outputs.atomic import read_json, write_json, write_text
 from sccanet.outputs.provenance import run_record
 from sccanet.outputs.records import load

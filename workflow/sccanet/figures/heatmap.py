@@ -7,7 +7,7 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 
 from sccanet.figures.style import RED, message_figure, new_figure
-from sccanet.methods.found import Found
+from sccanet.model.found import Found
 
 MOST_LABELS = 40
 

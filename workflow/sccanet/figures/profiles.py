@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from sccanet.dataset import Dataset
 from sccanet.figures.style import BLUE, GREY, ORANGE, message_figure
-from sccanet.fitting.whitening import standardised
-from sccanet.methods.found import Found
+from sccanet.model.dataset import Dataset
+from sccanet.model.found import Found
+from sccanet.model.whitening import standardised
 from sccanet.stats.eigengenes import eigengene
 
 MOST_MODULES, MOST_LINES, MOST_LABELS = 60, 12, 25  # the report draws every module

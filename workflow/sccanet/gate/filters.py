@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sccanet.fitting.draws import Replicates
+from sccanet.model.draws import Replicates
 from sccanet.settings import Settings
 
 # Section 3.2 of the paper. It gives no number for a "suspiciously high" variance.

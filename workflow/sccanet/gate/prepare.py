@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sccanet.dataset import Dataset
 from sccanet.errors import SccanetError, listed, suggestion
-from sccanet.fitting.draws import Replicates
 from sccanet.gate import ids, layout, quality
 from sccanet.gate.covariates import regress_out
 from sccanet.gate.filters import drop_reasons
@@ -16,6 +14,8 @@ from sccanet.gate.given import Given
 from sccanet.gate.remarks import Remarks
 from sccanet.gate.values import LOWEST_COUNT, MOST_MISSING, detect_scale, imputed, to_log_scale
 from sccanet.inputs.annotation import GeneIndex
+from sccanet.model.dataset import Dataset
+from sccanet.model.draws import Replicates
 from sccanet.settings import Settings
 
 FEWEST_CONDITIONS, FEW_CONDITIONS = 4, 10

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sccanet.fitting.whitening import standardised
+from sccanet.model.whitening import standardised
 
 FAILED_DEPTH = 0.01  # of the median library
 MOST_MISSING = 0.5

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from sccanet.dataset import Dataset, GeneSets, References, SecondData
 from sccanet.errors import SccanetError
 from sccanet.gate.ids import report_matches
 from sccanet.gate.remarks import Remarks
 from sccanet.inputs.annotation import GeneIndex
 from sccanet.inputs.gene_sets import read_gene_sets
+from sccanet.model.dataset import Dataset, GeneSets, References, SecondData
 from sccanet.settings import BASELINES, Settings, resolve
 
 MOST_BASELINE_GENES = 10_000

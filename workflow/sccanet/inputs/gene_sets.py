@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from sccanet.dataset import GeneSets
 from sccanet.errors import SccanetError
 from sccanet.inputs.annotation import GeneIndex
 from sccanet.inputs.files import read_text
 from sccanet.inputs.table import COMMENT, PREVIEW, Row, read_rows
-from sccanet.network.vote import membership
+from sccanet.model.dataset import GeneSets
+from sccanet.model.groups import membership
 
 GO_ID = re.compile(r"[A-Z]+:\d{7}")
 NEGATED = re.compile(r"\bNOT\b|\bnot\b")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from sccanet.fitting.jit import kernel
+from sccanet.kernels.jit import kernel
 
 
 @kernel

@@ -10,7 +10,7 @@ tie. SciPy's linkage cannot start from a cluster, and returns invalid trees on s
 
 import numpy as np
 
-from sccanet.fitting.jit import kernel
+from sccanet.kernels.jit import kernel
 
 TIE = 1e-9
 SMALLEST = 3  # a pair is no module, so it does not count as a small cluster

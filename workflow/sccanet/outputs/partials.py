@@ -15,8 +15,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sccanet.errors import SccanetError
-from sccanet.methods.records import CoSelection, Weights
+from sccanet.multistart.records import CoSelection
 from sccanet.outputs.records import load_keyed, save
+from sccanet.scca.records import Weights
 
 Partial = TypeVar("Partial", Weights, CoSelection)
 log = logging.getLogger("sccanet")

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sccanet.dataset import Dataset, References
-from sccanet.fitting.whitening import standardised
-from sccanet.methods.found import Found
-from sccanet.methods.records import Selection
+from sccanet.model.dataset import Dataset, References
+from sccanet.model.found import Found
+from sccanet.model.whitening import standardised
+from sccanet.scca.records import Selection
 from sccanet.settings import Settings
 from sccanet.stats import enrichment, preservation
 from sccanet.stats.eigengenes import eigengene

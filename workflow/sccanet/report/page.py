@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from sccanet.dataset import Dataset
+from sccanet.model.dataset import Dataset
 from sccanet.outputs.results import Results
 from sccanet.outputs.tables import SEEDS
 from sccanet.report.findings import Finding

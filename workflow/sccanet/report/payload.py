@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sccanet.dataset import Dataset
-from sccanet.fitting.whitening import standardised
+from sccanet.model.dataset import Dataset
+from sccanet.model.whitening import standardised
 from sccanet.outputs.results import MethodTables
 
 PROFILE_VALUES = 3_000_000  # one byte each, over all modules of all methods

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sccanet.fitting.whitening import standardised
+from sccanet.model.whitening import standardised
 from sccanet.stats.evidence import first_axis
 
 

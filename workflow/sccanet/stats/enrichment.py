@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from sccanet.dataset import GeneSets
-from sccanet.network.vote import membership
+from sccanet.model.dataset import GeneSets
+from sccanet.model.groups import membership
 from sccanet.stats.fdr import benjamini_hochberg
 
 COLUMNS = [

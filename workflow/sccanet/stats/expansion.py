@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc
 
-from sccanet.fitting.whitening import effective_dimensions, partly_whitened
+from sccanet.model.whitening import effective_dimensions, partly_whitened
 from sccanet.stats.evidence import log_choices
 from sccanet.stats.fdr import benjamini_hochberg
 

@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from sccanet.dataset import SecondData
-from sccanet.fitting.draws import stream
-from sccanet.fitting.whitening import standardised
+from sccanet.model.dataset import SecondData
+from sccanet.model.draws import stream
+from sccanet.model.whitening import standardised
 from sccanet.stats.fdr import benjamini_hochberg
 
 COLUMNS = ["module", "shared_genes", "correlation", "z_score", "p_value", "p_adjusted"]

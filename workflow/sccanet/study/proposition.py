@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sccanet.fitting.draws import stream
+from sccanet.model.draws import stream
 from sccanet.study.simulate import GENERATORS, GROUP_SIZE, group_correlation
 
 GENES = 40  # the proposition needs a group smaller than half of them

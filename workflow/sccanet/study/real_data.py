@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy.stats import fisher_exact
 
-from sccanet.dataset import Dataset, GeneSets
-from sccanet.methods.baselines import (
+from sccanet.baselines.correlation import (
     TREE_MIN_SIZE,
     absolute_correlation,
     overlap_tree,
     topological_overlap,
 )
-from sccanet.methods.found import Found
-from sccanet.methods.normalisation import Knorm
+from sccanet.model.dataset import Dataset, GeneSets
+from sccanet.model.found import Found
 from sccanet.network.dynamic_cut import tree_cut
+from sccanet.scca.normalisation import Knorm
 from sccanet.settings import Settings
 from sccanet.stats.enrichment import enrich
 from sccanet.study.published import PATHWAY_PRECISION, PATHWAYS
@@ -44,7 +44,7 @@ def _go_table(groups: Groups, data: Dataset, sets: GeneSets, options: Settings) 
 
 def _baseline_cuts(data: Dataset, knorm: Knorm, our_groups: int) -> tuple[Groups, Groups]:
     """As many groups as ours, and groups as small as the cut allows."""
-    tree, _ = overlap_tree(topological_overlap(absolute_correlation(data, knorm)))
+    tree, _ = overlap_tree(topological_overlap(absolute_correlation(data, knorm.whitening)))
     cuts = [tree_cut(tree, size) for size in range(TREE_MIN_SIZE, LARGEST_MIN_SIZE)]
 
     def named(cut: list[np.ndarray]) -> Groups:

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from sccanet.analyser import Analyser
 from sccanet.gate.given import Given
 from sccanet.gate.prepare import prepare
 from sccanet.inputs.frames import matrix_from_frame, sheet_from_frame
-from sccanet.methods.dispatch import Analyser
 from sccanet.progress import tracked
 from sccanet.settings import Settings, merged, resolve
 from sccanet.stats.expansion import Expander

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from sccanet.methods.records import Selection, Weights
 from sccanet.network.edge_weights import edge_matrix
+from sccanet.scca.records import Selection, Weights
 from sccanet.study.published import TABLE1
 
 SCORES = ["precision", "recall"]

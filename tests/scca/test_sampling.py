@@ -1,0 +1,49 @@
+from dataclasses import replace
+
+import numpy as np
+
+from helpers import gate, planted
+from sccanet.model.draws import Replicates, stream
+from sccanet.model.nulls import with_null_tables
+from sccanet.model.whitening import standardised
+from sccanet.scca.grid import half_empty_penalty
+from sccanet.scca.knorm import whitening_matrix
+from sccanet.scca.subsample import Sampling, fit_subsample
+
+
+def sampling(**options):
+    table = gate(*planted(**options)[:2]).data.table
+    return Sampling(table, np.arange(150), whitening_matrix(np.eye(23)), np.ones(150), 0.7, 10, 4)
+
+
+def test_about_half_of_the_fits_are_empty_at_the_unit_penalty():
+    own = sampling()
+    penalties = half_empty_penalty(own, 1) * np.array([[0.5, 0.5], [1, 1], [1.5, 1.5]])
+    empty = np.mean(
+        [fit_subsample(own, penalties, stream(2, "t", b))[1][:, 0] for b in range(30)], 0
+    )
+    assert empty[0] < 0.1
+    assert 0.25 < empty[1] < 0.75
+    assert empty[2] > 0.9
+
+
+def test_genes_that_are_removed_or_constant_in_a_draw_get_no_weight():
+    own = sampling()
+    values = own.table.values.copy()
+    values[1] = 3.0
+    own = replace(
+        own, table=Replicates(values, own.table.condition), genes=np.arange(1, 150), fraction=1
+    )
+    weights, _ = fit_subsample(own, np.zeros((1, 2)), stream(1, "t"))
+    assert not weights[0, :2].any()
+    assert (weights[0, 2:] > 0).all()
+
+
+def test_null_tables_keep_the_samples_dependence_and_lose_the_genes():
+    table = gate(*planted(sizes=(10,), genes=1000)[:2]).data.table
+    _, null, other = with_null_tables(table, 2, seed=1)
+    z = standardised(null.values)
+    assert abs(np.triu(z[:10] @ z[:10].T, 1)).sum() / 45 < 0.3
+    samples = np.corrcoef(null.values.T)
+    assert samples[0, 1] > 0.9 > 0.2 > abs(samples[0, 2])
+    assert not np.allclose(null.values, other.values)

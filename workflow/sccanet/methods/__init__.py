@@ -1,1 +1,0 @@
-"""Each method as a few steps, which the workflow runs as jobs and `find_modules` in memory."""

@@ -1,0 +1,1 @@
+"""The data set, its design, and the tables to analyse. It imports no other folder."""

@@ -1,0 +1,36 @@
+"""Partial whitening: damp the broad programmes that most genes share.
+
+With genes scaled to unit length, an eigenvalue of the samples' scatter counts the genes' worth
+of variance along its axis. Axes that carry far more than RIDGE_GENES are flattened, as Knorm
+would. Smaller ones keep their proportions, because they are single modules or noise.
+"""
+
+import numpy as np
+
+from sccanet.model.draws import unit_rows
+
+RIDGE_GENES = 20
+RIDGE_SHARE = 0.02  # of the genes, in a table too small for RIDGE_GENES
+NEGLIGIBLE = 1e-4  # the share of whitened variance in the weakest axes, which are dropped
+
+
+def standardised(values: np.ndarray) -> np.ndarray:
+    """Centred rows of unit length, whose dot products are correlations."""
+    return unit_rows(values - values.mean(axis=1, keepdims=True))
+
+
+def partly_whitened(values: np.ndarray) -> np.ndarray:
+    """Genes × principal axes, with rows of unit length."""
+    z = standardised(values)
+    variance, axes = np.linalg.eigh(z.T @ z)
+    variance = np.maximum(variance, 0)
+    damped = variance + min(RIDGE_GENES, RIDGE_SHARE * len(z))
+    left = np.cumsum(variance / damped)
+    kept = left > NEGLIGIBLE * left[-1]
+    return unit_rows(z @ (axes / np.sqrt(damped))[:, kept])
+
+
+def effective_dimensions(profiles: np.ndarray) -> float:
+    """1 / the mean squared correlation: how many independent observations the rows are worth."""
+    scatter = profiles.T @ profiles
+    return float(scatter.trace() ** 2 / (scatter**2).sum())

@@ -1,0 +1,1 @@
+"""The paper's method: Knorm, then plan, fit and select for each stage, then modules."""
