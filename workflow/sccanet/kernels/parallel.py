@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
-import scipy.linalg  # noqa: F401  (loads the BLAS that Numba calls, so that it can be limited)
 from threadpoolctl import threadpool_limits
 
 from sccanet.progress import tracked
@@ -16,6 +15,8 @@ Result = TypeVar("Result")
 
 def serial_blas() -> AbstractContextManager[Any]:
     """Limit BLAS to one thread: more would round differently, and fight with ours."""
+    import scipy.linalg  # noqa: F401  (loads the BLAS that Numba calls, so that it can be limited)
+
     return threadpool_limits(1, user_api="blas")
 
 

@@ -4,6 +4,7 @@ Offsets count elements from the start of a C-contiguous float32 array, and are n
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -61,8 +62,8 @@ def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
 
 
 def _broadcast(builder: Any, scalar: Any) -> Any:
-    first = builder.insert_element(_FLOATS(ir.Undefined), scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+    lane = builder.insert_element(_FLOATS(ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(lane, lane, ir.VectorType(ir.IntType(32), LANES)(None))
 
 
 @intrinsic
@@ -103,25 +104,65 @@ def with_sign(_: Any, size: Any, sign: Any) -> Any:
     return _VECTOR(size, sign), _pure(lambda builder, *args: _call(builder, "copysign", args))
 
 
+def _larger(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
 @intrinsic
 def maximum(_: Any, a: Any, b: Any) -> Any:
-    def emit(builder: Any, a: Any, b: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+    return _VECTOR(a, b), _pure(_larger)
 
-    return _VECTOR(a, b), _pure(emit)
+
+@intrinsic
+def below(_: Any, a: Any, limit: Any) -> Any:
+    """The lanes of a that are under the limit, and zero in the others."""
+
+    def emit(builder: Any, a: Any, limit: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", a, limit), a, _FLOATS(None))
+
+    return _VECTOR(a, limit), _pure(emit)
+
+
+@intrinsic
+def masked(_: Any, a: Any, mask: Any) -> Any:
+    """The lanes of a whose bit is set, and zero in the others."""
+
+    def emit(builder: Any, a: Any, mask: Any) -> Any:
+        bits = builder.trunc(mask, ir.IntType(LANES))
+        chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), LANES))
+        return builder.select(chosen, a, _FLOATS(None))
+
+    return _VECTOR(a, types.int64), _pure(emit)
+
+
+def _across(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    """All lanes combined, in every lane, in an order that is the same on every CPU."""
+    for step in (8, 4, 2, 1):
+        order = ir.VectorType(ir.IntType(32), LANES)([lane ^ step for lane in range(LANES)])
+        vector = combine(vector, builder.shuffle_vector(vector, vector, order))
+    return vector
+
+
+def _first(builder: Any, vector: Any) -> Any:
+    return builder.extract_element(vector, ir.IntType(32)(0))
+
+
+@intrinsic
+def first(_: Any, a: Any) -> Any:
+    return types.float32(a), _pure(_first)
+
+
+@intrinsic
+def peak(_: Any, a: Any) -> Any:
+    """The largest lane, in every lane."""
+    return _VECTOR(a), _pure(lambda builder, a: _across(builder, a, partial(_larger, builder)))
 
 
 @intrinsic
 def total(_: Any, a: Any) -> Any:
-    """The sum of the lanes, in an order that is the same on every CPU."""
-
-    def emit(builder: Any, vector: Any) -> Any:
-        for step in (8, 4, 2, 1):
-            order = ir.VectorType(ir.IntType(32), LANES)([lane ^ step for lane in range(LANES)])
-            vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, order))
-        return builder.extract_element(vector, ir.IntType(32)(0))
-
-    return types.float32(a), _pure(emit)
+    """The sum of the lanes."""
+    emit = _pure(lambda builder, a: _first(builder, _across(builder, a, builder.fadd)))
+    return types.float32(a), emit
 
 
 @intrinsic

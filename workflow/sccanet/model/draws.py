@@ -16,7 +16,7 @@ def stream(seed: int, purpose: str, *position: int) -> np.random.Generator:
 
 def unit_rows(profiles: np.ndarray) -> np.ndarray:
     """Scale rows to unit length. A constant gene becomes zeros, and so never gets weight."""
-    length = np.sqrt(np.einsum("ij,ij->i", profiles, profiles))[:, None]
+    length = np.sqrt(np.einsum("...i,...i->...", profiles, profiles))[..., None]
     return profiles * np.where(length > CONSTANT, 1 / np.maximum(length, CONSTANT), 0)
 
 

@@ -1,24 +1,27 @@
-"""Null tables: genes independent of each other, samples as dependent as in the data."""
+"""Null tables: genes independent of each other, samples exactly as dependent as in the data."""
+
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from sccanet.model.draws import Replicates, stream
-from sccanet.model.whitening import standardised
-from sccanet.settings import null_table_count
+from sccanet.model.draws import unit_rows
 
-FEW_TO_PERMUTE = 8  # fewer conditions with one count of replicates get random signs as well
+FEW_TO_PERMUTE = 8  # fewer units of one size get random signs as well
+MATCHING_STEPS = 4
+FLOOR = 1e-6  # of the mean eigenvalue
 
 
-def _shuffle_genes(data: Replicates, values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """For each gene on its own, permute whole conditions, and permute their replicates."""
-    shuffled = np.empty_like(values)
-    for count in np.unique(data.counts):
-        alike = np.flatnonzero(data.counts == count)
-        columns = np.array([np.flatnonzero(data.condition == c) for c in alike])
+def _shuffle_genes(values: np.ndarray, unit_of: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """For each gene on its own, permute whole units, and permute the samples within them."""
+    shuffled, counts = np.empty_like(values), np.bincount(unit_of)
+    for count in np.unique(counts):
+        alike = np.flatnonzero(counts == count)
+        columns = np.array([np.flatnonzero(unit_of == unit) for unit in alike])
         shape = (len(values), len(alike), 1)
         blocks = np.take_along_axis(values[:, columns], rng.random(shape).argsort(axis=1), axis=1)
-        signs = rng.choice([-1.0, 1.0], shape) if len(alike) < FEW_TO_PERMUTE else 1
-        shuffled[:, columns] = rng.permuted(blocks, axis=2) * signs
+        if len(alike) < FEW_TO_PERMUTE:
+            blocks *= rng.choice([-1, 1], shape)
+        shuffled[:, columns] = rng.permuted(blocks, axis=2) if count > 1 else blocks
     return shuffled
 
 
@@ -32,17 +35,33 @@ def _sample_covariance(z: np.ndarray) -> np.ndarray:
     return covariance + shrinkage * (independent - covariance)
 
 
-def with_null_tables(data: Replicates, setting: int | str, seed: int) -> list[Replicates]:
-    """The data, then its null tables.
+def _roots(scatter: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The symmetric square root of a matrix, and its inverse."""
+    variance, axes = np.linalg.eigh(scatter.astype(np.float64))
+    spread = np.sqrt(np.maximum(variance, FLOOR * variance.mean()))
+    root, inverse = (axes * spread) @ axes.T, (axes / spread) @ axes.T
+    return root.astype(np.float32), inverse.astype(np.float32)
 
-    Samples are decorrelated, shuffled gene by gene, and given their covariance back. Unlike
-    Gaussian noise, this keeps a gene's spikes, which make chance correlations more likely.
+
+def null_profiles(
+    z: np.ndarray,
+    whitening: np.ndarray,
+    unit_of: np.ndarray,
+    generators: Iterable[np.random.Generator],
+) -> Iterator[np.ndarray]:
+    """For each generator, a null table of the standardised values `z`, partly whitened.
+
+    Samples are decorrelated and shuffled gene by gene, which keeps a gene's spikes and the
+    agreement of its replicates. The result is then bent until its scatter matrix is the data's.
+    Whatever ties samples together or takes a dimension from them, be it copies, time or a
+    regressed-out batch, is in that matrix, and so in the null.
     """
-    z = standardised(data.values)
-    variance, axes = np.linalg.eigh(_sample_covariance(z))
-    spread = np.sqrt(np.maximum(variance, 1e-6 * variance.mean()))
-    white, colour = z @ ((axes / spread) @ axes.T), (axes * spread) @ axes.T
-    return [data] + [
-        Replicates(_shuffle_genes(data, white, stream(seed, "null", i)) @ colour, data.condition)
-        for i in range(null_table_count(len(z), data.conditions, setting))
-    ]
+    profiles = unit_rows(z @ whitening)
+    wanted, _ = _roots(profiles.T @ profiles)
+    colour, decolour = _roots(_sample_covariance(z))
+    white, colour = z.astype(np.float32) @ decolour, colour @ whitening.astype(np.float32)
+    for rng in generators:
+        null = unit_rows(_shuffle_genes(white, unit_of, rng) @ colour)
+        for _ in range(MATCHING_STEPS):
+            null = unit_rows(null @ (_roots(null.T @ null)[1] @ wanted))
+        yield null

@@ -19,15 +19,26 @@ def standardised(values: np.ndarray) -> np.ndarray:
     return unit_rows(values - values.mean(axis=1, keepdims=True))
 
 
-def partly_whitened(values: np.ndarray) -> np.ndarray:
-    """Genes × principal axes, with rows of unit length."""
-    z = standardised(values)
+def partial_whitening(z: np.ndarray) -> np.ndarray:
+    """The map, samples × principal axes, for standardised rows."""
     variance, axes = np.linalg.eigh(z.T @ z)
     variance = np.maximum(variance, 0)
     damped = variance + min(RIDGE_GENES, RIDGE_SHARE * len(z))
     left = np.cumsum(variance / damped)
-    kept = left > NEGLIGIBLE * left[-1]
-    return unit_rows(z @ (axes / np.sqrt(damped))[:, kept])
+    return (axes / np.sqrt(damped))[:, left > NEGLIGIBLE * left[-1]]
+
+
+def partly_whitened(values: np.ndarray) -> np.ndarray:
+    """Genes × principal axes, with rows of unit length."""
+    z = standardised(values)
+    return unit_rows(z @ partial_whitening(z))
+
+
+def first_axis(rows: np.ndarray) -> np.ndarray:
+    """The unit vector that the rows share most, also for a stack. Its sign is arbitrary."""
+    if rows.shape[-2] > rows.shape[-1]:
+        return np.linalg.eigh(rows.mT @ rows)[1][..., -1]
+    return unit_rows((np.linalg.eigh(rows @ rows.mT)[1][..., -1:] * rows).sum(axis=-2))
 
 
 def effective_dimensions(profiles: np.ndarray) -> float:

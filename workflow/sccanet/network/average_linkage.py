@@ -66,3 +66,12 @@ def average_linkage(similarity: sparse.csr_array, floor: float) -> list[tuple[in
     bounds, partner = similarity.indptr.astype(np.int64), similarity.indices.astype(np.int32)
     merges = _merges(bounds, partner, similarity.data.astype(np.float64), floor)
     return [(int(kept), int(absorbed), height) for kept, absorbed, height in merges.tolist()]
+
+
+def clusters_above(similarity: sparse.csr_array, cut: float) -> list[np.ndarray]:
+    """The clusters of two genes or more that average linkage forms above the cut."""
+    members = [[gene] for gene in range(similarity.shape[0])]
+    for kept, absorbed, _ in average_linkage(similarity, cut):
+        members[kept] += members[absorbed]
+        members[absorbed] = []
+    return [np.array(sorted(genes)) for genes in members if len(genes) > 1]

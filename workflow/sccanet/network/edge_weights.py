@@ -4,34 +4,46 @@ import numpy as np
 from scipy import sparse
 
 BLOCK = 256
+SPARSE_ROW = 32  # below this many weights in a row, a sparse product is the quicker
 CLUSTERED_GENES = 2000  # the lighter ones count as weightless, so Ā is never held whole
 MOST_EMPTY = 0.5
 EDGES_PER_GENE = 25
 
 
-def edge_matrix(weights: np.ndarray, genes: np.ndarray) -> np.ndarray:
+def edge_matrix(weights: sparse.csr_array, genes: np.ndarray) -> np.ndarray:
     """Ā among some genes, with a zero diagonal and its maximum scaled to 1."""
-    columns = weights[:, genes].astype(np.float64)
+    columns = weights[:, genes].toarray().astype(np.float64)
     matrix = columns.T @ columns
     np.fill_diagonal(matrix, 0)
     return matrix / (matrix.max(initial=0) or 1)
 
 
-def heaviest_genes(weights: np.ndarray) -> np.ndarray:
+def heaviest_genes(weights: sparse.csr_array) -> np.ndarray:
     """In order, the genes that have weight; the CLUSTERED_GENES heaviest if there are more."""
-    load = (weights.astype(np.float64) ** 2).sum(axis=0)
+    load = np.bincount(weights.indices, weights.data.astype(np.float64) ** 2, weights.shape[1])
     return np.sort(np.argsort(-load, kind="stable")[: min(CLUSTERED_GENES, np.count_nonzero(load))])
 
 
-def without_light_genes(weights: np.ndarray) -> sparse.csr_array:
+def without_light_genes(weights: sparse.csr_array) -> sparse.csr_array:
     """C with only the genes that will be clustered. At a low λ, nearly all have some weight."""
-    heavy = np.isin(np.arange(weights.shape[1]), heaviest_genes(weights))
-    return sparse.csr_array(weights * heavy)
+    heavy = weights.copy()
+    heavy.data *= np.isin(weights.indices, heaviest_genes(weights))
+    heavy.eliminate_zeros()
+    return heavy
 
 
-def entropy(weights: np.ndarray) -> float:
+def entropy(weights: sparse.csr_array) -> float:
     """Equation 3.1: −Σ (Āij / S) log(Āij / S) over i < j, or NaN if Ā has no edge."""
-    rows = np.ascontiguousarray(weights[:, weights.any(axis=0)].T)
+    if weights.nnz < SPARSE_ROW * weights.shape[0]:
+        edges = sparse.triu(weights.T @ weights, 1).data.astype(np.float64)
+        return (
+            float(np.log(edges.sum()) - edges @ np.log(edges) / edges.sum())
+            if len(edges)
+            else np.nan
+        )
+    rows = np.ascontiguousarray(
+        weights[:, np.flatnonzero(np.bincount(weights.indices))].toarray().T
+    )
     total = weighted_logs = 0.0
     for first in range(0, len(rows), BLOCK):
         block = rows[first : first + BLOCK] @ rows[first:].T

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from sccanet.model.groups import Grouping, membership
+from sccanet.model.groups import Grouping, labels_of, membership
 
 
 def majority_vote(groupings: Sequence[Grouping], genes: int, min_size: int) -> list[np.ndarray]:
@@ -18,12 +18,14 @@ def majority_vote(groupings: Sequence[Grouping], genes: int, min_size: int) -> l
 
 def stability(modules: Grouping, groupings: Sequence[Grouping], genes: int) -> list[np.ndarray]:
     """For each member, the mean share of its fellow members that a grouping puts with it."""
-    together = [np.zeros(len(module)) for module in modules]
+    own = labels_of(modules, genes)
+    members = np.flatnonzero(own >= 0)
+    together = np.zeros(genes)
     for grouping in groupings:
-        labels = -1 - np.arange(genes)
-        for label, group in enumerate(grouping):
-            labels[group] = label
-        for module, tally in zip(modules, together, strict=True):
-            _, which, counts = np.unique(labels[module], return_inverse=True, return_counts=True)
-            tally += (counts[which] - 1) / (len(module) - 1)
-    return [tally / len(groupings) for tally in together]
+        labels = labels_of(grouping, genes)
+        both = members[labels[members] >= 0]
+        _, which, counts = np.unique(
+            own[both] * genes + labels[both], return_inverse=True, return_counts=True
+        )
+        together[both] += counts[which] - 1
+    return [together[module] / (len(module) - 1) / len(groupings) for module in modules]

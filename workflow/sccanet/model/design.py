@@ -1,0 +1,58 @@
+"""How the samples relate to each other. Null tables and trait tests both read it."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+INSEPARABLE = 1e-8
+
+
+@dataclass(frozen=True)
+class Design:
+    """Each `_of` array gives every sample a number from 0."""
+
+    condition_of: np.ndarray  # replicates share one
+    subject_of: np.ndarray  # samples of one individual share one
+    block_of: np.ndarray  # the condition, or a group that only the data show to be replicates
+    removed: np.ndarray  # samples × terms that were regressed out
+
+    @classmethod
+    def of_conditions(cls, condition_of: np.ndarray) -> Self:
+        samples = len(condition_of)
+        return cls(condition_of, np.arange(samples), condition_of, np.zeros((samples, 0)))
+
+    @property
+    def unit_of(self) -> np.ndarray:
+        """The groups of samples that a null table moves together."""
+        return self.block_of if shared(self.block_of) else self.subject_of
+
+
+def shared(labels: np.ndarray) -> bool:
+    """Whether any two samples have the same label."""
+    return len(np.unique(labels)) < len(labels)
+
+
+def indicators(labels: np.ndarray) -> np.ndarray:
+    """Samples × levels, with a one where a sample has the level."""
+    return (labels[:, None] == np.unique(labels)).astype(float)
+
+
+def basis(columns: np.ndarray) -> np.ndarray:
+    """Orthonormal columns with the same span. The columns' own scale should be about 1."""
+    if not columns.size:
+        return np.zeros((len(columns), 0))
+    axes, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+    return axes[:, sizes > 1e-7]
+
+
+def within(columns: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The columns less their groups' means."""
+    members = indicators(labels)
+    return columns - members @ (members.T @ columns / members.sum(axis=0)[:, None])
+
+
+def split_by(terms: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of orthonormal terms: the directions that vary within groups, and those that do not."""
+    share, turn = np.linalg.eigh(terms.T @ within(terms, labels))
+    return terms @ turn[:, share > INSEPARABLE], terms @ turn[:, share <= INSEPARABLE]
