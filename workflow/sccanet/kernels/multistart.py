@@ -1,132 +1,161 @@
-"""Multi-start SCCA: in every random partition, one small fit from each gene.
+"""Multi-start SCCA: in every random partition, two small fits from each gene.
 
-Each threshold is set so that KEPT genes a side stay, so a fit never strays far from its start.
-It therefore searches only the start's NEIGHBOURS closest genes. A batched GEMM with a fused
-selection finds those, a second gives their correlations, and all rounds then run on that
-small matrix, in cache: Xᵀv is a sum of KEPT of its rows.
+Each threshold is set so that a fixed number of genes a side stay, so a fit never strays far
+from its start and searches only the start's neighbours. All rounds run on their small
+correlation matrix, in cache: Xᵀv is a sum of a few of its rows.
+
+A *tight* fit has non-negative weights, and each gene pays a penalty of its own. A *free* fit is
+larger and its weights take either sign, so it sees repressed genes and relations like z = x − y.
 """
 
 import numpy as np
 from scipy import sparse
 
 from sccanet.kernels import simd
-from sccanet.kernels.blocks import aligned_zeros, combine, keep_top
+from sccanet.kernels.blocks import aligned_zeros
 from sccanet.kernels.jit import inlined, kernel
+from sccanet.kernels.neighbours import ALIKE, PLACES
 from sccanet.kernels.simd import LANES
 
-KEPT = 4
-ITERATIONS = 2  # more would draw the starts into fewer optima, and lose the weaker modules
-NEIGHBOURS = 64  # with the start itself; a multiple of 32
-TILE = 256  # starts in one GEMM
-BISECTIONS = 24
+TIGHT_KEPT, FREE_KEPT = 2, 4
+TIGHT_ITERATIONS, FREE_ITERATIONS = 1, 2  # more would draw the starts into fewer optima
+FREE_RUN, FREE_EVERY = 4, 3  # free fits cost more and need less precision: four rounds in twelve
 WEIGHT_UNITS = 1024  # weights are summed as integers, so that no order of jobs changes a sum
 
 
 @inlined
-def _closest(scores: np.ndarray, row: int, start: int, genes: np.ndarray) -> None:
-    """List the start, then the genes above the lowest level that leaves room for them all."""
-    width = scores.shape[1]
-    scores[row, start] = 0
-    low, high = np.float32(0.0), np.float32(1.001)
-    for _ in range(BISECTIONS):
-        middle, count = (low + high) * np.float32(0.5), 1
-        for j in range(0, width, LANES):
-            chunk = simd.absolute(simd.load(scores, row * width + j))
-            count += simd.count_bits(simd.exceeds(chunk, simd.splat(middle)))
-        low, high = (middle, high) if count > NEIGHBOURS else (low, middle)
-        if count == NEIGHBOURS:
-            break
-    genes[0], count = start, 1
-    for j in range(0, width, LANES):
-        mask = simd.exceeds(simd.absolute(simd.load(scores, row * width + j)), simd.splat(high))
-        while mask:
-            genes[count] = j + simd.lowest_bit(mask)
-            mask &= mask - 1
-            count += 1
+def _half_step(
+    correlation: np.ndarray, side: int, free: bool, count: int, index: np.ndarray, work: np.ndarray
+) -> int:
+    """Replace one side's `count` weights by the other's, whose places are the bits of `side`.
 
-
-@kernel
-def neighbourhoods(scores: np.ndarray, first: int) -> np.ndarray:
-    """Starts × NEIGHBOURS genes, padded with −1, from the starts' correlations with all genes."""
-    genes = np.full((len(scores), NEIGHBOURS), -1, np.int32)
-    for row in range(len(scores)):
-        _closest(scores, row, first + row, genes[row])
-    return genes
-
-
-@kernel
-def fit_start(
-    correlation: np.ndarray, sides: np.ndarray, first_round: int, sums: np.ndarray
-) -> None:
-    """Add c cᵀ of one fit for each round to that round's fold of `sums`.
-
-    `correlation` is among the neighbourhood, the start first. `sides` is neighbours × rounds,
-    and the start's own side is Y. Round r belongs to fold r mod len(sums).
+    The rows of `work` are the weights, which have any scale, and the scores. Genes that tie
+    stay or go together.
     """
-    masks, scores = aligned_zeros(2, NEIGHBOURS), aligned_zeros(1, NEIGHBOURS)
-    index, weight = np.zeros(LANES, np.int32), np.zeros(LANES, np.float32)
-    genes, units = np.zeros(2 * KEPT, np.int64), np.zeros(2 * KEPT, np.int64)
-    for round_ in range(sides.shape[1]):
-        for j in range(NEIGHBOURS):
-            masks[1, j] = sides[j, round_] == sides[0, round_]
-            masks[0, j] = 1 - masks[1, j]
-        index[0], weight[0], count, selected = 0, 1, 1, 0
-        for step in range(2 * ITERATIONS):
-            combine(correlation, index, weight, count, scores)
-            for j in range(0, NEIGHBOURS, LANES):
-                mask = simd.load(masks, step % 2 * NEIGHBOURS + j)
-                simd.store(scores, j, simd.multiply(simd.load(scores, j), mask))
-            count = keep_top(scores, 0, KEPT, index, weight)
-            if step >= 2 * ITERATIONS - 2:
-                for k in range(count):
-                    genes[selected], units[selected] = index[k], abs(weight[k]) * WEIGHT_UNITS + 0.5
-                    selected += 1
-        fold = (first_round + round_) % len(sums)
-        for a in range(selected):
-            for b in range(selected):
-                sums[fold, genes[a], genes[b]] += units[a] * units[b]
+    a = b = c = d = simd.splat(0.0)
+    for k in range(count):
+        weight, row = simd.spread(work, k), index[np.uint64(k)] * PLACES
+        a = simd.multiply_add(weight, simd.load(correlation, row), a)
+        b = simd.multiply_add(weight, simd.load(correlation, row + LANES), b)
+        c = simd.multiply_add(weight, simd.load(correlation, row + 2 * LANES), c)
+        d = simd.multiply_add(weight, simd.load(correlation, row + 3 * LANES), d)
+    if free:
+        for j, scores in enumerate((a, b, c, d)):
+            simd.store(work, PLACES + j * LANES, scores)
+        a, b, c, d = simd.absolute(a), simd.absolute(b), simd.absolute(c), simd.absolute(d)
+    else:
+        for j, scores in enumerate((a, b, c)):
+            simd.store(work, PLACES + j * LANES, scores)
+    a, b = simd.masked(a, side), simd.masked(b, side >> LANES)
+    c, d = simd.masked(c, side >> 2 * LANES), simd.masked(d, side >> 3 * LANES)
+    level = simd.splat(np.inf)
+    for _ in range(1 + (FREE_KEPT if free else TIGHT_KEPT)):
+        lower = simd.maximum(simd.below(a, level), simd.below(b, level))
+        upper = simd.maximum(simd.below(c, level), simd.below(d, level))
+        level = simd.peak(simd.maximum(lower, upper))
+    level = simd.maximum(level, simd.splat(0.0))
+    kept = simd.exceeds(a, level) | simd.exceeds(b, level) << LANES
+    kept |= simd.exceeds(c, level) << 2 * LANES | simd.exceeds(d, level) << 3 * LANES
+    penalty, count = simd.first(level), 0
+    while kept:
+        place, k = simd.lowest_bit(kept), np.uint64(count)  # unsigned: no check for negatives
+        kept &= kept - 1
+        score = work[1, np.uint64(place)]
+        index[k], work[0, k] = place, score - np.copysign(penalty, score)
+        count += 1
+    return count
+
+
+@inlined
+def _fit(
+    correlation: np.ndarray,
+    x: int,
+    y: int,
+    free: bool,
+    index: np.ndarray,
+    work: np.ndarray,
+    chosen: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    """Add the upper triangle of c cᵀ to `sums`, for one fit from place 0, which is in Y."""
+    index[0], work[0, 0], count, selected = 0, 1, 1, 0
+    steps = 2 * (FREE_ITERATIONS if free else TIGHT_ITERATIONS)
+    for step in range(steps):
+        count = _half_step(correlation, y if step % 2 else x, free, count, index, work)
+        if step >= steps - 2:
+            norm = np.float32(0.0)
+            for k in range(count):
+                norm += work[0, k] ** 2
+            scale = np.float32(WEIGHT_UNITS) / np.sqrt(max(norm, np.float32(1e-36)))
+            for k in range(count):
+                chosen[0, selected], chosen[1, selected] = index[k], abs(work[0, k]) * scale + 0.5
+                selected += 1
+    for i in range(selected):
+        for j in range(i + 1):
+            low, high = min(chosen[0, i], chosen[0, j]), max(chosen[0, i], chosen[0, j])
+            sums[np.uint64(low), np.uint64(high)] += chosen[1, i] * chosen[1, j]
 
 
 @kernel
-def _fit_tile(
-    profiles: np.ndarray, tile: np.ndarray, sides: np.ndarray, first_round: int, folds: int
+def _fit_starts(
+    profiles: np.ndarray,
+    penalty: np.ndarray,
+    neighbours: np.ndarray,
+    sides: np.ndarray,
+    first_round: int,
+    folds: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The non-zero sums of some neighbourhoods: their (fold · genes + row, column), and values."""
-    rows = aligned_zeros(NEIGHBOURS, profiles.shape[1])
-    local_sides = np.zeros((NEIGHBOURS, sides.shape[1]), np.bool_)
-    correlation = aligned_zeros(NEIGHBOURS, NEIGHBOURS)
-    sums = np.zeros((folds, NEIGHBOURS, NEIGHBOURS), np.int64)
-    room = len(tile) * folds * NEIGHBOURS * (NEIGHBOURS + 1) // 2
+    """The non-zero sums: their (layer · genes + row, column), and their values."""
+    layers = 2 * folds
+    rows, correlation = aligned_zeros(PLACES, profiles.shape[1]), aligned_zeros(PLACES, PLACES)
+    index, work = np.zeros(PLACES, np.int64), aligned_zeros(2, PLACES)
+    penalised, own_penalty = aligned_zeros(PLACES, PLACES), aligned_zeros(1, PLACES)[0]
+    chosen = np.zeros((2, PLACES), np.int64)
+    sums = np.zeros((layers, PLACES, PLACES), np.int64)
+    room = len(neighbours) * layers * PLACES * (PLACES + 1) // 2
     places, values, count = np.empty((2, room), np.int32), np.empty(room, np.int64), 0
-    for genes in tile:
+    for start, genes in enumerate(neighbours):
+        present = 0
         for j, gene in enumerate(genes):
-            for i in range(profiles.shape[1]):
-                rows[j, i] = profiles[gene, i] if gene >= 0 else 0
-            for round_ in range(sides.shape[1]):
-                local_sides[j, round_] = sides[gene, round_]
+            if gene >= 0:
+                present |= 1 << j
+                source, own_penalty[j] = profiles[gene], penalty[gene]
+                for i in range(len(source)):
+                    rows[j, i] = source[i]
         np.dot(rows, rows.T, correlation)
-        fit_start(correlation, local_sides, first_round, sums)
-        for fold in range(folds):
-            for a in range(NEIGHBOURS):
-                for b in range(a, NEIGHBOURS if sums[fold, a, a] else a):
-                    if sums[fold, a, b]:
-                        places[0, count] = fold * len(profiles) + min(genes[a], genes[b])
-                        places[1, count], values[count] = max(genes[a], genes[b]), sums[fold, a, b]
-                        sums[fold, a, b] = sums[fold, b, a] = 0
+        for a in range(ALIKE):
+            for b in range(ALIKE):
+                penalised[a, b] = correlation[a, b] - own_penalty[b]
+        alike = (1 << ALIKE) - 1
+        for r, in_y in enumerate(sides[start], first_round):
+            x, y, fold = present & ~in_y, present & in_y, r % folds
+            if r // FREE_RUN % FREE_EVERY == 0:
+                _fit(correlation, x, y, True, index, work, chosen, sums[fold])
+            _fit(penalised, x & alike, y & alike, False, index, work, chosen, sums[folds + fold])
+        for layer in range(layers):
+            for a in range(PLACES):
+                for b in range(a, PLACES if sums[layer, a, a] else a):
+                    if sums[layer, a, b]:
+                        places[0, count] = layer * len(profiles) + min(genes[a], genes[b])
+                        places[1, count], values[count] = max(genes[a], genes[b]), sums[layer, a, b]
+                        sums[layer, a, b] = 0
                         count += 1
     return places[:, :count], values[:count]
 
 
 def co_selection(
-    profiles: np.ndarray, first: int, sides: np.ndarray, first_round: int, folds: int
+    profiles: np.ndarray,
+    penalty: np.ndarray,
+    neighbours: np.ndarray,
+    sides: np.ndarray,
+    first_round: int,
+    folds: int,
 ) -> sparse.csr_array:
-    """Σ c cᵀ over the fits from a TILE of genes: one upper triangle for each fold, stacked.
+    """Σ c cᵀ over the fits from some genes, given their rows of `neighbours`.
 
-    `profiles` are float32 rows of unit length, and `sides` is genes × rounds, of booleans.
+    Returns stacked upper triangles: one for each fold of the free fits, then of the tight fits.
+    `sides` is those genes × rounds, with a bit set for each place in Y. Round r belongs to fold r mod `folds`.
     """
+    places, values = _fit_starts(profiles, penalty, neighbours, sides, first_round, folds)
     genes = len(profiles)
-    starts = profiles[first : first + TILE]
-    scores = np.zeros((len(starts), -(-genes // LANES) * LANES), np.float32)
-    np.matmul(starts, profiles.T, out=scores[:, :genes])
-    places, values = _fit_tile(profiles, neighbourhoods(scores, first), sides, first_round, folds)
-    return sparse.csr_array((values, tuple(places)), shape=(folds * genes, genes))
+    return sparse.csr_array((values, tuple(places)), shape=(2 * folds * genes, genes))

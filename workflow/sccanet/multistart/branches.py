@@ -1,74 +1,110 @@
-"""Cut the multi-start network into modules whose size follows the data."""
+"""Branches of the free fits' tree that stay whole, whatever their size and signs."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from sccanet.model.draws import unit_rows
+from sccanet.model.groups import groups_of, labels_of
+from sccanet.model.tables import Tables
+from sccanet.model.whitening import first_axis
 from sccanet.network.average_linkage import average_linkage
-from sccanet.stats.evidence import factor_evidence, first_axis
+from sccanet.stats.evidence import best_evidence
 
-TRIPLE_SIMILARITY = 0.6  # three genes meet by chance far more often than four
 FLOOR = 0.003  # no branch is joined below this similarity
 WEAKEST_EDGE = 0.001
-# A fit holds eight genes, so the pairs of a large module meet rarely and the cut would shatter
-# it. Below the cut, a branch stays whole if it is one factor that stands apart from the rest:
-MIN_INSIDE = 0.6  # share of its edge weight that stays inside
-MIN_LOADING = 0.5  # its median gene's correlation with the factor
-NEAR = 0.7  # an outside gene is near at this share of that correlation ...
-MOST_NEAR = 1 / 3  # ... and few may be, for each member
+# Tight fits would shatter a large module, and miss its repressed genes. A branch stays whole if:
+MIN_INSIDE = 0.6  # this share of its edge weight stays inside, or half of that above the cut;
+MIN_LOADING = 0.5  # its median gene correlates this well with its factor, unless above the cut;
+NEAR, MOST_NEAR = 0.7, 1 / 3  # few outside genes, for each member, reach that share of it;
+LEFTOVER = 1.5  # and without the factor, its genes correlate at most this many times chance.
+LARGEST_RELATION, LARGEST = 4, 1000  # genes; a relation among so few is more than one factor
+STRAY_CHANCE = 0.5
 
 
-@dataclass
+@dataclass(slots=True)
 class _Branch:
     genes: list[int]
     degree: float
-    inside: float
-    modules: list[list[int]]
+    inside: float = 0
+    evidence: float = 0  # of its modules
+    modules: tuple[list[int], ...] = ()
 
 
 def cosine_network(co_selection: sparse.csr_array) -> sparse.csr_array:
     """Normalise the upper triangle of Σ c cᵀ to a symmetric matrix of cosines."""
     length = np.sqrt(co_selection.diagonal())
-    pairs = sparse.triu(co_selection, 1, format="coo")
+    pairs = co_selection.tocoo()
     cosine = pairs.data / (length[pairs.row] * length[pairs.col])
-    kept = cosine >= WEAKEST_EDGE
+    kept = (cosine >= WEAKEST_EDGE) & (pairs.row < pairs.col)
     upper = sparse.csr_array((cosine[kept], (pairs.row[kept], pairs.col[kept])), shape=pairs.shape)
     network = upper + upper.T
     network.sort_indices()
     return network
 
 
-def _stands_apart(branch: _Branch, profiles: np.ndarray, dimensions: float) -> bool:
-    if branch.inside < MIN_INSIDE * branch.degree:
-        return False
+def _has_parts(rows: np.ndarray, axis: np.ndarray, dimensions: float) -> bool:
+    """Whether the genes still correlate once their shared factor is taken out."""
+    k, rest = len(rows), unit_rows(rows - np.outer(rows @ axis, axis))
+    scatter = rest @ rest.T if k < rest.shape[1] else rest.T @ rest
+    mean_square = (np.square(scatter).sum() - k) / (k * (k - 1))
+    return mean_square > LEFTOVER * (1 / dimensions + 1 / (k - 1) ** 2)
+
+
+def _stands_apart(branch: _Branch, tables: Tables, table: int, tied: bool) -> bool:
+    """`tied` branches are above the cut. The others must show that they are one factor."""
+    profiles = tables.profiles[table]
     rows = profiles[branch.genes]
     axis = first_axis(rows)
-    typical = np.median(abs(rows @ axis))
-    if typical < MIN_LOADING:
+    loadings = np.sort(abs(rows @ axis))
+    typical = (loadings[len(rows) // 2] + loadings[(len(rows) - 1) // 2]) / 2
+    if typical < MIN_LOADING and not tied:
         return False
-    parts = sum(max(factor_evidence(profiles, part, dimensions), 0) for part in branch.modules)
-    if factor_evidence(profiles, branch.genes, dimensions) <= parts:
+    near = np.count_nonzero(abs(profiles @ axis) > NEAR * typical)
+    if near - np.count_nonzero(loadings > NEAR * typical) > MOST_NEAR * len(rows):
         return False
-    near = abs(profiles @ axis) > NEAR * typical
-    return near.sum() - near[branch.genes].sum() <= MOST_NEAR * len(branch.genes)
+    if len(rows) > LARGEST_RELATION and _has_parts(rows, axis, tables.dimensions):
+        return False
+    evidence = float(best_evidence(rows, len(profiles), tables.dimensions))
+    if evidence <= (0 if tied else branch.evidence):
+        return False
+    branch.evidence = evidence
+    return True
 
 
-def cut_branches(
-    network: sparse.csr_array, profiles: np.ndarray, dimensions: float, cut: float
+def _completed(modules: list[list[int]], tables: Tables, table: int) -> list[np.ndarray]:
+    """Add the stray genes that follow a module beyond chance, and nearly as its members do."""
+    profiles = tables.profiles[table]
+    by_chance = 1 - (STRAY_CHANCE / len(profiles)) ** (2 / max(tables.dimensions - 1, 1))
+    labels = labels_of([np.array(genes) for genes in modules], len(profiles))
+    for label, genes in enumerate(modules):
+        share = np.square(profiles @ first_axis(profiles[genes]))
+        labels[(labels < 0) & (share > max(by_chance, NEAR**2 * np.median(share[genes])))] = label
+    return groups_of(labels, len(modules))
+
+
+def whole_branches(
+    network: sparse.csr_array, among: np.ndarray, tables: Tables, table: int, cut: float
 ) -> list[np.ndarray]:
-    """The largest branches of the average-linkage tree that count as modules."""
-    branches = [_Branch([gene], degree, 0, []) for gene, degree in enumerate(network.sum(axis=1))]
-    for kept, absorbed, similarity in average_linkage(network, min(FLOOR, cut)):
+    """The largest branches that stand apart, in the average-linkage tree `among` some genes."""
+    degrees = network.sum(axis=1)[among].tolist()
+    branches = [
+        _Branch([gene], degree) for gene, degree in zip(among.tolist(), degrees, strict=True)
+    ]
+    for kept, absorbed, similarity in average_linkage(network[among][:, among], min(FLOOR, cut)):
         branch, other = branches[kept], branches[absorbed]
         branch.inside += other.inside + 2 * similarity * len(branch.genes) * len(other.genes)
         branch.degree += other.degree
+        branch.evidence += other.evidence
         branch.genes = branch.genes + other.genes
-        branch.modules, other.modules = branch.modules + other.modules, []
-        if len(branch.genes) > 3:
-            whole = similarity >= cut or _stands_apart(branch, profiles, dimensions)
-        else:
-            whole = len(branch.genes) == 3 and similarity >= max(cut, TRIPLE_SIMILARITY)
-        if whole:
-            branch.modules = [branch.genes]
-    return [np.sort(module) for branch in branches for module in branch.modules]
+        branch.modules, other.modules = branch.modules + other.modules, ()
+        tied = similarity >= cut
+        closed = branch.inside >= MIN_INSIDE / (1 + tied) * branch.degree
+        if (
+            closed
+            and 2 < len(branch.genes) <= LARGEST
+            and _stands_apart(branch, tables, table, tied)
+        ):
+            branch.modules = (branch.genes,)
+    return _completed([module for branch in branches for module in branch.modules], tables, table)

@@ -1,64 +1,84 @@
-"""Multi-start SCCA: count how often genes are selected together, and cluster the counts."""
+"""From the counts of multi-start SCCA to ranked modules, and the programmes around them."""
+
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from sccanet.kernels.multistart import TILE, co_selection
 from sccanet.kernels.parallel import run_each
 from sccanet.model.dataset import Dataset
-from sccanet.model.draws import stream
 from sccanet.model.found import Found
-from sccanet.model.nulls import with_null_tables
-from sccanet.model.whitening import effective_dimensions, partly_whitened
-from sccanet.multistart.branches import cosine_network, cut_branches
-from sccanet.multistart.records import FOLDS, CoSelection
+from sccanet.model.groups import labels_of
+from sccanet.model.tables import Tables
+from sccanet.multistart.branches import cosine_network, whole_branches
+from sccanet.multistart.programmes import find_programmes
+from sccanet.multistart.records import FOLDS, CoSelection, Layer
+from sccanet.multistart.relations import find_relations, with_relations
+from sccanet.network.average_linkage import clusters_above
 from sccanet.network.vote import stability
 from sccanet.settings import Settings
 from sccanet.stats.ranking import rank_modules
 
+TIGHT_SHARE = 0.6  # of the cut: a tight fit holds half as many genes, so pairs meet less often
 NO_MODULES = (
     "No genes were selected together often enough to form a module. Try a lower "
     "clustering.multistart_cut, or more genes with filter.max_genes."
 )
 
 
-def _profiles(data: Dataset, null_tables: int | str, seed: int) -> list[np.ndarray]:
-    tables = with_null_tables(data.table, null_tables, seed)
-    return [np.ascontiguousarray(partly_whitened(table.values), np.float32) for table in tables]
+def _cluster(
+    networks: Layer, candidates: np.ndarray, tables: Tables, table: int, options: Settings
+) -> tuple[list[np.ndarray], np.ndarray]:
+    """Groups of `candidates` that stand apart stay whole, and the tight fits divide the others.
+
+    Returns the modules, and the genes of the whole ones.
+    """
+    (free, tight), cut = networks, options["multistart_cut"]
+    whole = whole_branches(free, candidates, tables, table, cut)
+    apart = labels_of(whole, free.shape[0]) >= 0
+    rest = np.flatnonzero(~apart)
+    parts = [rest[genes] for genes in clusters_above(tight[rest][:, rest], TIGHT_SHARE * cut)]
+    return whole + parts, np.flatnonzero(apart)
 
 
-def fit_rounds(data: Dataset, settings: Settings, rounds: range, threads: int = 1) -> CoSelection:
-    """Run some rounds, each with its own partition, on the data and on its null tables."""
-    seed, genes = settings["seed"], len(data.genes)
-    profiles = _profiles(data, settings["significance"]["null_tables"], seed)
-    sides = np.column_stack([stream(seed, "round", r).permutation(genes) % 2 == 1 for r in rounds])
-    folds = [FOLDS] + [1] * (len(profiles) - 1)
-
-    def one(task: tuple[int, int]) -> tuple[int, sparse.csr_array]:
-        table, first = task
-        return table, co_selection(profiles[table], first, sides, rounds.start, folds[table])
-
-    tasks = [(table, first) for table in range(len(profiles)) for first in range(0, genes, TILE)]
-    sums = [sparse.csr_array((count * genes, genes), dtype=np.int64) for count in folds]
-    for table, part in run_each(one, tasks, threads, "Batches of starts"):
-        sums[table] = sums[table] + part
-    return CoSelection(np.array(rounds), sparse.vstack(sums, format="csr"))
+def _networks(layers: list[Layer]) -> Layer:
+    free, tight = (cosine_network(sum(kind[1:], kind[0])) for kind in zip(*layers, strict=True))
+    return free, tight
 
 
-def multistart_modules(data: Dataset, counts: CoSelection, settings: Settings) -> Found:
-    options, layers = settings["clustering"], counts.layers()
-    folds, nulls = layers[:FOLDS], layers[FOLDS:]
-    profiles = _profiles(data, len(nulls), settings["seed"])
-    dimensions = effective_dimensions(profiles[0])
+def _reported_network(networks: Layer, modules: list[np.ndarray]) -> sparse.csr_array:
+    """The tight fits' network and, within modules, the free fits' edges too."""
+    free, tight = networks[0].tocoo(), networks[1]
+    labels = labels_of(modules, free.shape[0])
+    inside = (labels[free.row] == labels[free.col]) & (labels[free.row] >= 0)
+    edges = (free.data[inside], (free.row[inside], free.col[inside]))
+    return tight.maximum(sparse.csr_array(edges, shape=free.shape))
 
-    def cluster(network: sparse.csr_array, table: int) -> list[np.ndarray]:
-        groups = cut_branches(network, profiles[table], dimensions, options["multistart_cut"])
-        return [group for group in groups if len(group) >= options["min_size"]]
 
-    network = cosine_network(sum(folds[1:], folds[0]))
-    modules = cluster(network, 0)
-    reruns = [cluster(cosine_network(fold), 0) for fold in folds if fold.nnz]
-    null_modules = [cluster(cosine_network(null), table) for table, null in enumerate(nulls, 1)]
-    notes = [] if modules else [NO_MODULES]
-    stabilities = stability(modules, reruns, len(data.genes))
-    return rank_modules([modules, *null_modules], profiles, stabilities, network, notes)
+def multistart_modules(
+    data: Dataset, tables: Tables, counts: CoSelection, options: Settings, threads: int = 1
+) -> Found:
+    """`options` are the settings under `clustering`."""
+    folds, everything = [counts.layer(fold) for fold in range(FOLDS)], np.arange(len(data.genes))
+    networks = _networks(folds)
+
+    def cluster(table: int) -> tuple[list[np.ndarray], np.ndarray, list[np.ndarray]]:
+        own = _networks([counts.layer(FOLDS + table - 1)]) if table else networks
+        groups, whole = _cluster(own, everything, tables, table, options)
+        relations = find_relations(own[0], tables, table)
+        groups = with_relations(groups, relations, tables, table)
+        return [group for group in groups if len(group) >= options["min_size"]], whole, relations
+
+    clustered = list(run_each(cluster, range(len(tables)), threads, "Tables clustered"))
+    modules, whole, relations = clustered[0]
+    reruns = [_cluster(_networks([f]), whole, tables, 0, options)[0] for f in folds if f[1].nnz]
+    reruns = [with_relations(groups, relations, tables, 0) for groups in reruns]
+    found = rank_modules(
+        [grouping for grouping, *_ in clustered],
+        tables,
+        data.samples,
+        stability(modules, reruns, len(data.genes)),
+        _reported_network(networks, modules),
+        [] if modules else [NO_MODULES],
+    )
+    return replace(found, programmes=find_programmes(data, tables, found))

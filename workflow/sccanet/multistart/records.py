@@ -10,21 +10,26 @@ from scipy import sparse
 
 FOLDS = 4
 
+Layer = tuple[sparse.csr_array, sparse.csr_array]  # the sums of the free and of the tight fits
+
 
 @dataclass(frozen=True)
 class CoSelection:
     """Sums of c cᵀ over multi-start fits. Round r adds to fold r mod FOLDS."""
 
     subsamples: np.ndarray
-    sums: sparse.csr_array  # upper triangles, stacked: the data's folds, then each null table
+    sums: sparse.csr_array  # free fits' upper triangles: the data's folds, then each null table
+    tight_sums: sparse.csr_array
 
-    def layers(self) -> list[sparse.csr_array]:
-        rows, genes = self.sums.shape
-        return [self.sums[first : first + genes] for first in range(0, rows, genes)]
+    def layer(self, position: int) -> Layer:
+        genes = self.sums.shape[1]
+        rows = slice(position * genes, (position + 1) * genes)
+        return self.sums[rows], self.tight_sums[rows]
 
     @classmethod
     def joined(cls, parts: Iterable[Self]) -> Self:
-        def add(total: Self, part: Self) -> Self:
-            return cls(np.concatenate([total.subsamples, part.subsamples]), total.sums + part.sums)
+        def add(a: Self, b: Self) -> Self:
+            rounds = np.concatenate([a.subsamples, b.subsamples])
+            return cls(rounds, a.sums + b.sums, a.tight_sums + b.tight_sums)
 
         return reduce(add, parts)

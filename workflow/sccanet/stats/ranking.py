@@ -1,38 +1,86 @@
-"""Rank groups by their evidence, against those of the null tables."""
+"""Rank groups by their evidence, against those of the null tables, and name the artefacts."""
 
 from collections.abc import Sequence
+from math import exp, log
 
 import numpy as np
 from scipy import sparse
 
+from sccanet.model.draws import unit_rows
 from sccanet.model.found import Found
-from sccanet.model.groups import Grouping
-from sccanet.model.whitening import effective_dimensions
-from sccanet.stats.evidence import module_evidence
+from sccanet.model.groups import Grouping, stacks
+from sccanet.model.tables import Tables
+from sccanet.model.whitening import effective_dimensions, first_axis
+from sccanet.stats.evidence import best_evidence
 from sccanet.stats.fdr import null_q_values
+
+FEWEST_MEASUREMENTS = 3
+ODD_CHANCE = 0.01  # that normal data gives some sample the share of a factor that we call odd
+COPIES = "near copies of one measurement"
+
+
+def module_evidence(
+    tables: Tables, table: int, modules: Grouping, d: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each module's evidence, and the one sample that it rests on, or −1.
+
+    It is measured on evened profiles, worth `d` observations: along a broad trend, a correlation
+    says less than it does elsewhere. Near copies count once. Where one sample carries an odd share of a module's factor, the module
+    is scored without that sample. Replicates that agree carry a factor together, so they stay.
+    """
+    profiles, originals = (
+        unit_rows(tables.profiles[table] @ tables.evening),
+        tables.originals(table),
+    )
+    directions, genes = unit_rows(tables.whitening @ tables.evening), len(profiles)
+    odd_share = 1 - exp(2 * log(ODD_CHANCE / len(directions)) / max(d - 1, 1))
+    evidence, rests_on = np.zeros(len(modules)), np.full(len(modules), -1)
+    for positions, groups in stacks([np.unique(originals[module]) for module in modules]):
+        rows = profiles[groups]
+        evidence[positions] = whole = best_evidence(rows, genes, d)
+        shares = np.square(first_axis(rows) @ directions.T)
+        if (odd := shares.max(axis=1) > odd_share).any():
+            sample = shares[odd].argmax(axis=1)
+            own = directions[sample][:, None]
+            without = best_evidence(unit_rows(rows[odd] - rows[odd] @ own.mT * own), genes, d - 1)
+            evidence[positions[odd]] = np.minimum(without, whole[odd])
+            rests_on[positions[odd]] = np.where((whole[odd] > 0) & (without <= 0), sample, -1)
+    return evidence, rests_on
+
+
+def _flags(
+    tables: Tables, table: int, modules: Grouping, rests_on: np.ndarray, samples: np.ndarray
+) -> np.ndarray:
+    originals = tables.originals(table)
+    flags = [f"rests on one sample, {samples[s]}" if s >= 0 else "" for s in rests_on]
+    for i, genes in enumerate(modules):
+        if len(set(originals[genes].tolist())) < min(FEWEST_MEASUREMENTS, len(genes)):
+            flags[i] = COPIES
+    return np.array(flags, str)
 
 
 def rank_modules(
     groupings: Sequence[Grouping],
-    profiles: Sequence[np.ndarray],
+    tables: Tables,
+    samples: np.ndarray,
     stabilities: Sequence[np.ndarray] | None,
     network: sparse.csr_array,
     notes: Sequence[str] = (),
 ) -> Found:
-    """Score the groups of the data (first) against those of the null tables (the rest).
-
-    `profiles` are the tables, partly whitened.
-    """
-    dimensions = effective_dimensions(profiles[0])
-    evidence, *null = (
-        module_evidence(rows.astype(np.float32), grouping, dimensions)
-        for grouping, rows in zip(groupings, profiles, strict=True)
-    )
-    q = null_q_values(evidence, np.concatenate([np.zeros(0), *null]), len(null))
-    order = np.argsort(-evidence, kind="stable")
-    module_of, stability = np.full(len(profiles[0]), -1), np.full(len(profiles[0]), np.nan)
+    """Score the groups of the data (first) against those of the null tables (the rest)."""
+    scored, d = [], effective_dimensions(unit_rows(tables.profiles[0] @ tables.evening))
+    for table, modules in enumerate(groupings):
+        scores, rests_on = module_evidence(tables, table, modules, d)
+        scored.append((scores, _flags(tables, table, modules, rests_on, samples)))
+    (evidence, flags), *nulls = scored
+    null = np.concatenate([np.zeros(0), *(scores[flagged == ""] for scores, flagged in nulls)])
+    q = np.full(len(evidence), 1.0 if nulls else np.nan)
+    q[flags == ""] = null_q_values(evidence[flags == ""], null, len(nulls))
+    order, genes = np.lexsort((-evidence, flags != "")), tables.profiles.shape[1]
+    module_of, stability = np.full(genes, -1), np.full(genes, np.nan)
     for rank, position in enumerate(order):
         module_of[groupings[0][position]] = rank
         if stabilities is not None:
             stability[groupings[0][position]] = stabilities[position]
-    return Found(module_of, stability, evidence[order], q[order], network, np.array(notes, str))
+    ranked = (evidence[order], q[order], flags[order])
+    return Found(module_of, stability, *ranked, network, np.array(notes, str))

@@ -1,0 +1,84 @@
+"""Programmes: the experiment's dominant responses, then the best modules with their surroundings."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+from scipy.special import betainc
+
+from sccanet.model.dataset import Dataset
+from sccanet.model.draws import unit_rows
+from sccanet.model.found import Found, Programmes
+from sccanet.model.groups import membership, stacks
+from sccanet.model.tables import Tables
+from sccanet.model.whitening import first_axis, standardised
+from sccanet.stats.evidence import best_evidence
+
+MOST_PROGRAMMES, REPEAT = 100, 0.3  # a Jaccard index above this repeats an earlier programme
+# A module's programme has the genes whose correlation with its centre reaches both of these:
+SHARE_OF_CORE = 0.6  # times the median of its own genes
+STANDARD_ERRORS = 2.5  # of a chance correlation
+MOST_RESPONSES, RESPONSE_LEVEL, SAME_RESPONSE = 6, 0.75, 0.7  # the last two are correlations
+RESPONSE_SHARE, RESPONSE_GENES = 0.02, 20  # the least of the total variance, and of genes
+RESPONSE_STARTS = 500
+
+
+def _responses(data: Dataset) -> Iterator[np.ndarray]:
+    """Whitening hides the largest responses, so they are sought in the plain profiles.
+
+    In turn, the profile is taken that explains most of the variance that is still unexplained.
+    """
+    z, left = standardised(data.values).astype(np.float32), data.values.var(axis=1)
+    least = RESPONSE_SHARE * left.sum()
+    units = len(np.unique(data.design.block_of))
+    by_chance = len(z) * betainc(max(units - 2, 1) / 2, 0.5, 1 - RESPONSE_LEVEL**2) / 2
+    starts = z[np.argsort(-left, kind="stable")[:RESPONSE_STARTS]]
+    explained = starts @ z.T
+    explained *= explained * (explained >= RESPONSE_LEVEL)
+    centres = np.zeros((0, z.shape[1]), np.float32)
+    for _ in range(4 * MOST_RESPONSES):
+        gains = explained @ left.astype(np.float32)
+        if len(centres) == MOST_RESPONSES or gains.max() < least:
+            return
+        near = explained[gains.argmax()] > 0
+        centre = unit_rows(left[near] @ z[near])
+        genes = np.flatnonzero(z @ centre >= RESPONSE_LEVEL)
+        left[near] = left[genes] = 0
+        large = len(genes) >= max(RESPONSE_GENES, 2 * by_chance)
+        if large and (centres @ centre < SAME_RESPONSE).all():
+            centres = np.vstack([centres, centre])
+            yield genes
+
+
+def _grown(tables: Tables, core: np.ndarray) -> np.ndarray:
+    """One step only: further steps drift from the module to the nearest broad trend."""
+    profiles = tables.profiles[0]
+    r = profiles @ first_axis(profiles[core]).astype(np.float32)
+    r *= np.sign(r[core].sum()) or 1
+    level = max(SHARE_OF_CORE * np.median(abs(r[core])), STANDARD_ERRORS / tables.dimensions**0.5)
+    return np.union1d(core, np.flatnonzero(r >= level))
+
+
+def find_programmes(data: Dataset, tables: Tables, found: Found) -> Programmes:
+    modules = list(found.modules().values())[: np.count_nonzero(found.flags == "")]
+    # Unlike the modules' own ranking, this one gives credit for lying along a trend.
+    evidence = np.zeros(len(modules))
+    for positions, stack in stacks(modules):
+        evidence[positions] = best_evidence(
+            tables.profiles[0][stack], len(data.genes), tables.dimensions
+        )
+    candidates = chain(
+        ((-1, genes) for genes in _responses(data)),
+        ((core, _grown(tables, modules[core])) for core in np.argsort(-evidence, kind="stable")),
+    )
+    inside = np.zeros((len(data.genes), MOST_PROGRAMMES), bool)
+    groups, sizes, grown_from = list[np.ndarray](), np.zeros(MOST_PROGRAMMES), []
+    for core, genes in candidates:
+        shared = inside[genes].sum(axis=0)
+        if (shared <= REPEAT * (sizes + len(genes) - shared)).all():
+            inside[genes, len(groups)], sizes[len(groups)] = True, len(genes)
+            groups.append(genes)
+            grown_from.append(core)
+            if len(groups) == MOST_PROGRAMMES:
+                break
+    return Programmes(membership(groups, len(data.genes)), np.array(grown_from, int))
