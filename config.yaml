@@ -4,7 +4,7 @@ format_version: 1
 
 # Genes × samples: counts, TPM, intensities or logs. With none, a simulated example runs.
 expression: null
-# Columns `sample`, `condition` and any traits. With none, each sample is its own condition.
+# The samples' names, with their conditions or traits. With none, names and data must show them.
 samples: null
 # Row id, then `gene` or `symbol` or both. Needed when rows are probes or transcripts.
 annotation: null
@@ -25,6 +25,12 @@ input:
   orientation: auto  # or genes_in_rows, genes_in_columns
   scale: auto  # or counts, linear, log; `sccanet check` shows what auto decides
   decimal: auto  # or point, comma
+  encoding: auto  # for files that are not Unicode: a code page such as cp1252, cp1251 or gbk
+  id_column: null  # the expression table's column of ids; with none, it is found
+  sample_column: null  # the sheet's column that names the table's samples; with none, it is found
+  condition: []  # columns of the sheet in which replicates agree; with none, they are found
+  subject: null  # the sheet's column that names individuals who gave several samples; or `no`
+  infer_design: true  # false: only a `condition` column, or the two settings above, group samples
   worksheet: null  # of an xlsx file that has several
   layer: null  # of an h5ad file; with none, X
   exclude_samples: []
@@ -33,8 +39,9 @@ input:
   covariates: []  # the same, but as numbers where they hold numbers
 
 filter:
-  # The most variable genes to keep, or null for all. Time grows with the square of this.
-  max_genes: 5000
+  # The most variable genes to keep, or null for all. With auto, multistart takes all expressed
+  # genes up to 30,000, and the other methods take 5,000.
+  max_genes: auto
   # `paper` sets the four thresholds below to 0.1, 10, 2 and 7, which suits log2 arrays.
   preset: default
   min_variance: null  # of the condition means
@@ -42,12 +49,16 @@ filter:
   max_replicate_gap: null  # between replicates of any one condition
   min_level: null  # in every sample
 
-# Removes the dependence between conditions, for scca and the comparison methods.
+# Removes the dependence between conditions, for scca and the comparison methods. With
+# scca.observations: all_samples, a partial whitening of the samples takes its place.
 knorm:
   enabled: true
   draws: 200
 
 scca:
+  # all_samples gives steady groups on real data. one_replicate is the paper's exact procedure:
+  # Knorm, one replicate of each condition in a subsample, and Ward's clustering.
+  observations: all_samples
   subsamples: 300  # B. More seldom help (docs/benchmarks.md); finished subsamples are reused.
   partitions: 3  # for each subsample. Many more blur one module into another.
   fraction: 0.7  # of the genes in a subsample; 0.5 to 0.8 all work
@@ -69,7 +80,7 @@ scca:
   prior_penalty: 0.7  # their share of the usual λ
 
 multistart:
-  rounds: 160  # random partitions. Raise it for steadier modules; finished rounds are reused.
+  rounds: 128  # partitions. Multiples of 128 balance best; finished rounds are reused.
 
 significance:
   # Shuffled tables behind the q-values. Each costs as much as the data; 0 gives no q-values.
@@ -79,7 +90,7 @@ significance:
 # Nothing from here to `grain` reruns a fit.
 clustering:
   min_size: 3
-  ward: {clusters: 5, size_below: 30}  # cut when this many clusters are below this size
+  ward: {clusters: 5, size_below: 30}  # a stage of scca seeks this many groups below this size
   sbm: {blocks: 2, level: 0.5, conditional: false}  # an edge is a weight of `level` or more
   multistart_cut: 0.22  # lower gives larger and looser modules
 
@@ -88,7 +99,7 @@ expansion:
   seed_genes: null  # a file of your own genes to grow, one on each line
 
 enrichment:
-  exclude_evidence: [RCA, IEP, ND]  # RCA and IEP come partly from expression, which is circular
+  exclude_evidence: [RCA, IEP, HEP, ND]  # the first three come from expression, which is circular
   min_size: 3  # of a gene set, among the analysed genes
   max_size: 500
 
@@ -105,9 +116,9 @@ figures:
 
 # How the fits are cut into jobs. It never changes the modules. A job costs a second to start.
 grain:
-  subsamples_per_job: 150
-  lambdas_per_job: 5
-  rounds_per_job: 80
+  subsamples_per_job: 300
+  lambdas_per_job: 9
+  rounds_per_job: 128
 
 # For the `arabidopsis` and `paper` targets.
 mirror: null  # a folder that holds the files of resources/downloads.tsv, instead of the network

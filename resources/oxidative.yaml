@@ -9,4 +9,5 @@ annotation: results/derived/ath1_probes.tsv
 gene_sets: results/downloads/ath_go.tsv.bz2
 ontology: results/downloads/go.obo.bz2
 out: results/oxidative
+scca: {observations: one_replicate}
 filter: {preset: paper}

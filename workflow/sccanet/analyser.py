@@ -7,13 +7,16 @@ from typing import Any, TypeVar
 from sccanet.baselines.correlation import baseline_modules
 from sccanet.model.dataset import Dataset
 from sccanet.model.found import Found
-from sccanet.multistart.modules import fit_rounds, multistart_modules
+from sccanet.multistart.fits import fit_rounds
+from sccanet.multistart.modules import multistart_modules
+from sccanet.network.neighbourhoods import build_model
 from sccanet.scca.modules import scca_modules
-from sccanet.scca.normalisation import normalise
-from sccanet.scca.search import run_stages
-from sccanet.settings import BASELINES, Settings, subset
+from sccanet.scca.normalisation import Knorm, normalise
+from sccanet.scca.search import Search
+from sccanet.settings import BASELINES, Settings, as_in_paper, subset
 
 Result = TypeVar("Result")
+NULLS = "significance.null_tables"
 
 
 class Analyser:
@@ -23,24 +26,25 @@ class Analyser:
         self.data, self.threads = data, threads
         self._done: dict[str, Any] = {}
 
-    def _once(
-        self, settings: Settings, keys: list[str], step: Callable[[Settings], Result]
-    ) -> Result:
-        needed = subset(settings, "seed", *keys)
-        if (key := json.dumps(needed, sort_keys=True)) not in self._done:
-            self._done[key] = step(needed)
+    def _once(self, settings: Settings, keys: list[str], step: Callable[[], Result]) -> Result:
+        if (key := json.dumps(subset(settings, "seed", *keys), sort_keys=True)) not in self._done:
+            self._done[key] = step()
         return self._done[key]
 
     def find(self, method: str, settings: Settings) -> Found:
-        data, threads = self.data, self.threads
+        data, threads = self.data.for_method(method), self.threads
+        model = self._once(settings, [NULLS], lambda: build_model(self.data, settings, threads))
+        tables = model.for_method(method)
+
+        def knorm() -> Knorm:
+            return self._once(settings, ["knorm"], lambda: normalise(data, settings))
+
         if method == "multistart":
-            rounds = range(settings["multistart"]["rounds"])
-            keys = ["multistart", "significance.null_tables"]
-            counts = self._once(settings, keys, lambda s: fit_rounds(data, s, rounds, threads))
-            return multistart_modules(data, counts, settings)
-        knorm = self._once(settings, ["knorm"], lambda s: normalise(data, s))
+            plan = (settings["seed"], range(settings["multistart"]["rounds"]), threads)
+            counts = self._once(settings, ["multistart", NULLS], lambda: fit_rounds(tables, *plan))
+            return multistart_modules(data, tables, counts, settings["clustering"], threads)
         if method in BASELINES:
-            return baseline_modules(method, data, knorm.whitening, settings)
-        keys = ["knorm", "scca", "significance.null_tables"]
-        stages = self._once(settings, keys, lambda s: run_stages(data, knorm, s, threads))
-        return scca_modules(data, stages, settings, sbm=method == "scca.sbm")
+            return baseline_modules(method, data, tables, knorm().whitening, settings)
+        search = Search(data, tables, knorm() if as_in_paper(settings["scca"]) else None, settings)
+        stages = self._once(settings, ["knorm", "scca", NULLS], lambda: search.run(threads))
+        return scca_modules(data, tables, stages, settings, sbm=method == "scca.sbm")

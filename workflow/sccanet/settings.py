@@ -13,8 +13,14 @@ from sccanet.project import ROOT
 
 Settings = dict[str, Any]
 BASELINES = ("pearson.hc", "pearson.sbm", "module.dynamic", "module.hybrid")
-DATA_FILES = ("expression", "samples", "annotation", "scca.prior_genes", "expansion.seed_genes")
-REFERENCE_FILES = ("gene_sets", "ontology", "preservation.expression", "preservation.samples")
+DATA_FILES = ("expression", "samples", "annotation", "scca.prior_genes")
+REFERENCE_FILES = (
+    "gene_sets",
+    "ontology",
+    "preservation.expression",
+    "preservation.samples",
+    "expansion.seed_genes",
+)
 WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 NOTHING = ("", "null", "none", "~")
 NULL_GENES = 6000  # pooled over the null tables: a large table yields many null modules by itself
@@ -150,6 +156,10 @@ def subset(settings: Settings, *keys: str) -> Settings:
     for key in keys:
         picked = merged(picked, nested(key, value_at(settings, key)))
     return picked
+
+
+def as_in_paper(scca: Settings) -> bool:
+    return scca["observations"] == "one_replicate"
 
 
 def stage_grids(scca: Settings) -> list[list[float]]:

@@ -38,6 +38,12 @@ properties:
       orientation: {enum: [auto, genes_in_rows, genes_in_columns]}
       scale: {enum: [auto, counts, linear, log]}
       decimal: {enum: [auto, point, comma]}
+      encoding: {type: string}
+      id_column: *path
+      sample_column: *path
+      condition: *names
+      subject: *path
+      infer_design: *flag
       worksheet: *path
       layer: *path
       exclude_samples: *names
@@ -48,7 +54,7 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      max_genes: {type: [integer, "null"], minimum: 10}
+      max_genes: {type: [integer, string, "null"], minimum: 10, pattern: ^auto$}
       preset: {enum: [default, paper]}
       min_variance: *threshold
       max_variance: *threshold
@@ -64,6 +70,7 @@ properties:
     type: object
     additionalProperties: false
     properties:
+      observations: {enum: [all_samples, one_replicate]}
       subsamples: *count
       partitions: *count
       fraction: *share

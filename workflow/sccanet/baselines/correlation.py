@@ -10,7 +10,7 @@ from scipy.spatial.distance import squareform
 from sccanet.model.dataset import Dataset
 from sccanet.model.draws import stream, unit_rows
 from sccanet.model.found import Found
-from sccanet.model.whitening import partly_whitened
+from sccanet.model.tables import Tables
 from sccanet.network.dynamic_cut import hybrid_cut, tree_cut
 from sccanet.network.edge_weights import embedded, strongest_edges
 from sccanet.network.sbm import dense_blocks
@@ -48,7 +48,7 @@ def overlap_tree(overlap: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def baseline_modules(
-    method: str, data: Dataset, whitening: np.ndarray, settings: Settings
+    method: str, data: Dataset, tables: Tables, whitening: np.ndarray, settings: Settings
 ) -> Found:
     options, everything = settings["clustering"], np.arange(len(data.genes))
     similarity = absolute_correlation(data, whitening)
@@ -69,4 +69,4 @@ def baseline_modules(
     modules = [group for group in groups if len(group) >= options["min_size"]]
     network = embedded(similarity * strongest_edges(similarity), everything, len(everything))
     notes = [] if modules else ["The cut left no group. See the settings under clustering."]
-    return rank_modules([modules], [partly_whitened(data.values)], None, network, notes)
+    return rank_modules([modules], tables, data.samples, None, network, notes)

@@ -175,3 +175,12 @@ def fit_batch(
             for gene in range(widest):
                 fits.weights[side, fit, gene] *= scale
     return fits.weights, fits.status, fits.iterations
+
+
+@kernel
+def padded_factor(factor: np.ndarray, genes: np.ndarray) -> np.ndarray:
+    """Some genes' factors on the penalty, as wide as their packed columns."""
+    padded = np.ones(-(-len(genes) // LANES) * LANES, np.float32)
+    for j, gene in enumerate(genes):
+        padded[j] = factor[gene]
+    return padded

@@ -10,27 +10,36 @@ from sccanet.model.dataset import Dataset
 from sccanet.model.draws import stream
 from sccanet.model.found import Found
 from sccanet.model.groups import Grouping
-from sccanet.model.nulls import with_null_tables
-from sccanet.model.whitening import partly_whitened
+from sccanet.model.tables import Tables
 from sccanet.network.edge_weights import edge_matrix, embedded, heaviest_genes, strongest_edges
 from sccanet.network.vote import majority_vote, stability
 from sccanet.network.ward import small_clusters
+from sccanet.scca.all_samples import recurring_groups
 from sccanet.scca.records import Selection
-from sccanet.settings import Settings
+from sccanet.settings import Settings, as_in_paper
 from sccanet.stats.ranking import rank_modules
 
 REMOVED_MIN_SIZE = 3
-Clusterer = Callable[[np.ndarray, np.ndarray], Grouping]  # of C and the mask of remaining genes
+Clusterer = Callable[
+    [sparse.csr_array, np.ndarray], Grouping
+]  # of C and the mask of remaining genes
 
 
-def _ward(weights: np.ndarray, remaining: np.ndarray, cut: Settings, disjoint: bool) -> Grouping:
+def _groups(
+    weights: sparse.csr_array, remaining: np.ndarray, cut: Settings, scca: Settings
+) -> Grouping:
+    wanted = 1 if scca["search"] == "disjoint" else cut["clusters"]
+    if not as_in_paper(scca):
+        return recurring_groups(weights, scca["hubs"], wanted, cut["size_below"])
     genes = heaviest_genes(weights)
-    weightless, wanted = remaining.sum() - len(genes), 1 if disjoint else cut["clusters"]
+    weightless = remaining.sum() - len(genes)
     clusters = small_clusters(edge_matrix(weights, genes), weightless, wanted, cut["size_below"])
     return [genes[cluster] for cluster in clusters]
 
 
-def _sbm(weights: np.ndarray, remaining: np.ndarray, options: Settings, seed: int) -> Grouping:
+def _sbm(
+    weights: sparse.csr_array, remaining: np.ndarray, options: Settings, seed: int
+) -> Grouping:
     from sccanet.network.sbm import dense_blocks
 
     genes, nodes = heaviest_genes(weights), np.flatnonzero(remaining)
@@ -50,7 +59,7 @@ def _vote(
 
 def removed_genes(stage: Selection, options: Settings) -> np.ndarray:
     """Tables × genes: the members of this stage's modules, which later stages leave out."""
-    cluster = partial(_ward, cut=options["removal"], disjoint=options["search"] == "disjoint")
+    cluster = partial(_groups, cut=options["removal"], scca=options)
     removed = np.zeros_like(stage.remaining)
     for table, genes in enumerate(removed):
         for module in _vote(stage, table, cluster, REMOVED_MIN_SIZE)[0]:
@@ -79,7 +88,7 @@ def _network(stages: Sequence[Selection], modules: Grouping) -> sparse.csr_array
     network = sparse.csr_array((total, total))
     for stage in stages:
         if matrices := list(stage.matrices(0)):
-            genes = heaviest_genes(np.vstack(matrices))
+            genes = heaviest_genes(sparse.vstack(matrices, format="csr"))
             mean = np.mean([edge_matrix(weights, genes) for weights in matrices], axis=0)
             member = np.isin(genes, np.concatenate([np.zeros(0, int), *modules]))
             kept = strongest_edges(mean) | np.outer(member, member)
@@ -105,19 +114,22 @@ def _notes(stages: Sequence[Selection], modules: Grouping) -> list[str]:
 
 
 def scca_modules(
-    data: Dataset, stages: Sequence[Selection], settings: Settings, sbm: bool = False
+    data: Dataset,
+    tables: Tables,
+    stages: Sequence[Selection],
+    settings: Settings,
+    sbm: bool = False,
 ) -> Found:
     options, seed = settings["clustering"], settings["seed"]
     cluster: Clusterer = partial(_sbm, options=options["sbm"], seed=seed)
     if not sbm:
-        disjoint = settings["scca"]["search"] == "disjoint"
-        cluster = partial(_ward, cut=options["ward"], disjoint=disjoint)
-    tables = with_null_tables(data.table, len(stages[0].remaining) - 1, seed)
+        cluster = partial(_groups, cut=options["ward"], scca=settings["scca"])
     found = [_modules(stages, table, cluster, options["min_size"]) for table in range(len(tables))]
     modules, stabilities = found[0]
     return rank_modules(
         [grouping for grouping, _ in found],
-        [partly_whitened(table.values) for table in tables],
+        tables,
+        data.samples,
         stabilities,
         _network(stages, modules),
         _notes(stages, modules),

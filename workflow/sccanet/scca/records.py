@@ -17,7 +17,10 @@ class Plan:
 
 @dataclass(frozen=True)
 class Weights:
-    """Partial matrices Ā_b = c̄_b c̄_bᵀ, stored as the vectors c̄_b."""
+    """Partial matrices Ā_b = c̄_b c̄_bᵀ, stored as the vectors c̄_b.
+
+    With all samples as observations, each partition of a subsample counts as one of its own.
+    """
 
     subsamples: np.ndarray
     points: np.ndarray
@@ -45,8 +48,9 @@ class Selection(Plan):
     failures: np.ndarray  # tables × grid points × (share empty, share unconverged)
     selected: np.ndarray  # rows of (table, grid point)
     weights: sparse.csr_array  # the matrices C of `selected`, stacked, less their light genes
+    following: Plan | None = None  # the next stage
 
-    def matrices(self, table: int) -> Iterator[np.ndarray]:
+    def matrices(self, table: int) -> Iterator[sparse.csr_array]:
         height = self.weights.shape[0] // max(len(self.selected), 1)
         for i in np.flatnonzero(self.selected[:, 0] == table):
-            yield self.weights[i * height : (i + 1) * height].toarray()
+            yield self.weights[i * height : (i + 1) * height]
