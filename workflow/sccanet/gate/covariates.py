@@ -3,69 +3,76 @@
 import numpy as np
 import pandas as pd
 
-from sccanet.errors import SccanetError, listed, suggestion
+from sccanet.errors import SccanetError, listed
+from sccanet.gate.design import BATCH, declared_columns, sheet_columns
 from sccanet.gate.remarks import Remarks
-from sccanet.stats.traits import as_numbers
+from sccanet.gate.replicates import joined_levels
+from sccanet.model.design import basis, shared, split_by, within
+from sccanet.settings import Settings
+from sccanet.stats.traits import effects, share_between
 
-CONFOUNDED = 0.5  # share of a column's variance that lies between conditions
-INSEPARABLE = 1e-8
-
-
-def _design(sheet: pd.DataFrame, name: str, categorical: bool) -> np.ndarray:
-    """An orthonormal basis of the column's effects."""
-    key = "input.batch" if categorical else "input.covariates"
-    column = {header.casefold(): header for header in sheet}.get(name.casefold())
-    if column is None:
-        raise SccanetError(
-            f"{key}: the sample sheet has no column {name!r}{suggestion(name, sheet)}. "
-            f"Choose among {listed(sheet, 12)}."
-        )
-    if len(blank := sheet["sample"][sheet[column].isna()]):
-        raise SccanetError(
-            f"{key}: the sample sheet has no {name} for {listed(blank)}. Fill it in."
-        )
-    numbers = None if categorical else as_numbers(sheet[column])
-    table = pd.get_dummies(sheet[column], dtype=float) if numbers is None else numbers.to_frame()
-    return _basis((table - table.mean()).to_numpy())
+CONFOUNDED, PLAINLY_CONFOUNDED = 0.5, 0.8  # of a column's variance, beyond chance
 
 
-def _basis(columns: np.ndarray) -> np.ndarray:
-    axes, sizes, _ = np.linalg.svd(columns, full_matrices=False)
-    return axes[:, sizes > 1e-8 * max(sizes[0], 1e-300)]
+def _warn_of_confounding(
+    traits: pd.DataFrame,
+    removed: dict[str, np.ndarray],
+    groups: np.ndarray,
+    made_of: list[str],
+    remarks: Remarks,
+) -> None:
+    for name, column in traits.items():
+        if name in removed and share_between(removed[name], groups) > CONFOUNDED:
+            remarks.warnings.append(
+                f"{name!r} is confounded with the conditions. Removing it can remove real "
+                "differences too."
+            )
+        elif (
+            name not in (*removed, *made_of)
+            and BATCH.search(name)
+            and 1 < column.nunique() < len(column)
+        ):
+            if (
+                share_between(effects(column.fillna(""), categorical=True), groups)
+                > PLAINLY_CONFOUNDED
+            ):
+                remarks.warnings.append(
+                    f"{name!r} looks like a batch, and is confounded with the conditions: a "
+                    "difference between them may be technical. Check each finding against it."
+                )
 
 
 def regress_out(
     values: np.ndarray,
-    sheet: pd.DataFrame,
-    batches: list[str],
-    covariates: list[str],
+    traits: pd.DataFrame,
+    condition_of: np.ndarray,
+    options: Settings,
     remarks: Remarks,
-) -> np.ndarray:
-    """Effects are estimated within conditions. What varies only between them is removed whole."""
-    conditions = pd.get_dummies(sheet["condition"], dtype=float).to_numpy()
+) -> tuple[np.ndarray, np.ndarray]:
+    """The values without the effects, and a basis of those, as samples × terms.
 
-    def within(columns: np.ndarray) -> np.ndarray:
-        return columns - conditions @ (conditions.T @ columns / conditions.sum(axis=0)[:, None])
-
-    designs = {name: _design(sheet, name, name in batches) for name in [*batches, *covariates]}
-    designs = {name: design for name, design in designs.items() if design.size}
-    if not designs:
-        return values
-    for name, design in designs.items():
-        between = 1 - np.linalg.svd(within(design), compute_uv=False).min() ** 2
-        if between > CONFOUNDED:
-            remarks.warnings.append(
-                f"{name!r} is confounded with the conditions ({between:.0%} of one of its effects "
-                "lies between them). Removing it can remove real differences too."
-            )
-    design = _basis(np.hstack(list(designs.values())))
-    share, turn = np.linalg.eigh(design.T @ within(design))
-    separable, tied = design @ turn[:, share > INSEPARABLE], design @ turn[:, share <= INSEPARABLE]
-    if tied.shape[1] >= conditions.shape[1] - 2:
+    Effects are estimated within conditions. What varies only between them is removed whole.
+    """
+    batches = sheet_columns(traits, options["batch"], "input.batch")
+    covariates = sheet_columns(traits, options["covariates"], "input.covariates")
+    removed = {name: effects(traits[name], name in batches) for name in [*batches, *covariates]}
+    removed = {name: terms for name, terms in removed.items() if terms.size}
+    declared = declared_columns(traits, options)
+    groups = (
+        joined_levels(traits[declared]) if declared and not shared(condition_of) else condition_of
+    )
+    if shared(groups):
+        _warn_of_confounding(traits, removed, groups, declared, remarks)
+    terms = basis(np.hstack([np.zeros((len(traits), 0)), *removed.values()]))
+    if not removed:
+        return values, terms
+    separable, tied = split_by(terms, condition_of)
+    if tied.shape[1] >= condition_of.max() - 1:
         raise SccanetError(
-            f"Regressing out {listed(designs)} would remove the differences between conditions. "
+            f"Regressing out {listed(removed)} would remove the differences between conditions. "
             "Take it out of input.batch or input.covariates."
         )
-    values = values - (values @ within(separable) / share[share > INSEPARABLE]) @ separable.T
-    remarks.notes.append(f"Regressed out: {listed(designs)}.")
-    return values - values @ tied @ tied.T
+    inside = within(separable, condition_of)
+    values = values - (values @ inside / np.square(inside).sum(axis=0)) @ separable.T
+    remarks.notes.append(f"Regressed out: {listed(removed)}.")
+    return values - values @ tied @ tied.T, terms

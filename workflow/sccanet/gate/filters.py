@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from sccanet.model.dataset import NOT_VARIABLE
 from sccanet.model.draws import Replicates
 from sccanet.settings import Settings
 
 # Section 3.2 of the paper. It gives no number for a "suspiciously high" variance.
 PAPER_PRESET = {"min_variance": 0.1, "max_variance": 10, "max_replicate_gap": 2, "min_level": 7}
 CONSTANT = 1e-16
+AUTO_GENES = (30_000, 5000)
 
 
 def thresholds(options: Settings) -> dict[str, float]:
@@ -18,6 +20,20 @@ def thresholds(options: Settings) -> dict[str, float]:
 def _replicate_gap(table: Replicates) -> np.ndarray:
     gaps = [np.ptp(table.values[:, table.condition == c], axis=1) for c in range(table.conditions)]
     return np.max(gaps, axis=0)
+
+
+def most_variable(
+    table: Replicates, among: np.ndarray, protected: np.ndarray, most: int | None
+) -> np.ndarray:
+    """A mask of so many of the genes `among`. The protected ones always stay."""
+    left = np.flatnonzero(among)
+    ranked = left[np.lexsort((-table.means.var(axis=1)[left], ~protected[left]))]
+    return np.isin(np.arange(len(among)), ranked[:most]) | (among & protected)
+
+
+def gene_limits(max_genes: int | str | None) -> tuple[int | None, int | None]:
+    """The most genes for multistart, and for the other methods."""
+    return AUTO_GENES if isinstance(max_genes, str) else (max_genes, max_genes)
 
 
 def drop_reasons(table: Replicates, options: Settings, protected: np.ndarray) -> np.ndarray:
@@ -33,9 +49,7 @@ def drop_reasons(table: Replicates, options: Settings, protected: np.ndarray) ->
     for name, (reason, fails) in tests.items():
         if name in limits:
             reasons[(reasons == "") & fails(limits[name]) & ~protected] = reason
-    if options["max_genes"] is not None:
-        left = np.flatnonzero(reasons == "")
-        ranked = left[np.lexsort((-variance[left], ~protected[left]))]
-        surplus = ranked[options["max_genes"] :]
-        reasons[surplus[~protected[surplus]]] = "not among the most variable"
+    passed = reasons == ""
+    most = gene_limits(options["max_genes"])[0]
+    reasons[passed & ~most_variable(table, passed, protected, most)] = NOT_VARIABLE
     return reasons

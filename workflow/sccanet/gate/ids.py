@@ -6,13 +6,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from sccanet.errors import SccanetError, listed
+from sccanet.gate.gene_index import GeneIndex
 from sccanet.gate.remarks import Remarks
-from sccanet.inputs.annotation import GeneIndex
 
-# The totals that HTSeq, STAR and spreadsheets write among the genes.
-SUMMARY_ROW = re.compile(
-    r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|(?i:(grand )?totals?:?)"
-)
+COUNTERS_ROW = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)")  # HTSeq, STAR
+TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
 MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 DATE = re.compile(
     rf"\d\d?[-./ ]{MONTH}([-./ ]\d+)?|{MONTH}[-/ ]\d\d"
@@ -25,11 +23,26 @@ FEW_MATCHED = 0.5
 
 def canonical_order(ids: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Rows by id. Among repeats of an id, the one with the highest mean comes first."""
-    known = np.nan_to_num(values)
-    level = known.sum(axis=1) / np.maximum(np.isfinite(values).sum(axis=1), 1)
-    level[np.isnan(values).all(axis=1)] = -np.inf
-    tie_break = (known * np.sqrt(np.arange(2, values.shape[1] + 2))).sum(axis=1)
-    return np.lexsort((tie_break, -level, ids))
+    _, which, counts = np.unique(ids, return_inverse=True, return_counts=True)
+    level, tie_break, repeated = np.zeros(len(ids)), np.zeros(len(ids)), counts[which] > 1
+    known, filled = np.nan_to_num(values[repeated]), np.isfinite(values[repeated]).sum(axis=1)
+    level[repeated] = np.where(filled, known.sum(axis=1) / np.maximum(filled, 1), -np.inf)
+    tie_break[repeated] = (known * np.sqrt(np.arange(2, values.shape[1] + 2))).sum(axis=1)
+    return np.lexsort((tie_break, -level, which))
+
+
+def summary_rows(ids: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Counters' own rows, a row that sums all others, and a Total that towers over them."""
+    names = ids.tolist()
+    summary = np.array([bool(COUNTERS_ROW.fullmatch(name)) for name in names])
+    totals = np.array([bool(TOTAL.fullmatch(name)) for name in names])
+    half = np.nansum(values, axis=0) / 2
+    for row in np.flatnonzero(np.isclose(values[:, 0], half[0], rtol=1e-3)):
+        summary[row] |= len(names) > 3 and half.any() and np.allclose(values[row], half, rtol=1e-3)
+    for row in np.flatnonzero(totals):
+        highest = np.fmax.reduce(values[~totals & ~summary], axis=0, initial=-np.inf)
+        summary[row] |= np.mean(~(values[row] < highest)) > 0.9
+    return summary
 
 
 def repeats(sorted_ids: np.ndarray, remarks: Remarks) -> np.ndarray:
@@ -71,32 +84,34 @@ def report_matches(
 
 def annotate(
     ids: np.ndarray,
-    own_symbols: Mapping[str, str],
+    own: tuple[np.ndarray, np.ndarray],
     mapping: Mapping[str, tuple[str, str]],
     remarks: Remarks,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's gene and symbol."""
+    """Each row's gene and symbol: the annotation's, or else the table's `own`."""
     names = ids.tolist()
     entries = [("", "")] * len(names)
     if mapping:
         index, given = GeneIndex(mapping), list(mapping.values())
         found = [index.find(name) for name in names]
         entries = [given[min(rows)] if rows else ("", "") for rows in found]
-        report_matches(
-            "The annotation", sum(map(bool, found)), (len(names), len(mapping)), names[0], remarks
-        )
-    loci = [gene or name for name, (gene, _) in zip(names, entries, strict=True)]
-    symbols = [s or own_symbols.get(name, "") for name, (_, s) in zip(names, entries, strict=True)]
-    return np.array(loci, str), np.array(symbols, str)
+        matched = sum(map(bool, found))
+        if 2 * matched < len(names):  # it may translate a second data set's ids into these
+            targets = GeneIndex(*zip(*given, strict=True))
+            matched = max(matched, sum(bool(targets.find(name)) for name in names))
+        report_matches("The annotation", matched, (len(names), len(mapping)), names[0], remarks)
+    loci, symbols = (np.array(column, str) for column in zip(*entries, strict=True))
+    own_loci = np.where(own[0] != "", own[0], ids)
+    return np.where(loci != "", loci, own_loci), np.where(symbols != "", symbols, own[1])
 
 
 def locate(
-    names: Sequence[str], index: GeneIndex, genes: int, key: str, remarks: Remarks
+    names: Sequence[str], index: GeneIndex, usable: np.ndarray, key: str, remarks: Remarks
 ) -> np.ndarray:
-    """A mask of the rows that a user's list of genes names."""
-    mask = np.zeros(genes, bool)
-    mask[[row for name in names for row in index.find(name)]] = True
-    if unknown := [name for name in names if not index.find(name)]:
+    """A mask of the usable rows that a user's list of genes names."""
+    rows = {name: [row for row in index.find(name) if usable[row]] for name in names}
+    mask = np.isin(np.arange(len(usable)), [row for own in rows.values() for row in own])
+    if unknown := [name for name in names if not rows[name]]:
         message = f"{key}: the expression table has no usable row for {listed(unknown)}."
         if not mask.any():
             raise SccanetError(f"{message} Use the table's ids or symbols.")

@@ -1,159 +1,222 @@
-"""Which axis holds the samples, and which of them belong to which condition."""
+"""From a grid and a sheet to a matrix of genes × samples. A sheet outranks every guess."""
 
-import re
+import difflib
 from collections import Counter
-from collections.abc import Callable
+from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from sccanet.errors import SccanetError, listed, suggestion
+from sccanet.gate import roles
+from sccanet.gate.columns import sample_columns
+from sccanet.gate.given import Given
+from sccanet.gate.names import short_names
 from sccanet.gate.remarks import Remarks
-from sccanet.inputs.matrix import DESCRIPTIVE, Matrix
+from sccanet.gate.sheet import SAMPLE_HEADERS, Sheet, sheet_traits, trait_cells
+from sccanet.inputs.grid import Grid, labelled_grid
 from sccanet.inputs.numbers import looks_numeric
-from sccanet.inputs.table import column_key
+from sccanet.inputs.table import ID_HEADERS, SYMBOL_HEADERS, column_key
+from sccanet.settings import Settings
 
-ALIGNMENT = re.compile(r"([._]?(aligned|sorted\w*|out|dedup|markdup))*\.(bam|sam|cram)$", re.I)
-
-
-def _file_stem(name: str) -> str:
-    return ALIGNMENT.sub("", re.split(r"[/\\]", name)[-1]) if ALIGNMENT.search(name) else name
+TYPING_ERROR = 0.7  # the likeness of a name that the table lacks to one that the sheet lacks
 
 
-def _folder(name: str) -> str:
-    return ["", *re.split(r"[/\\]", name)][-2] if ALIGNMENT.search(name) else name
+@dataclass(frozen=True)
+class Matrix:
+    source: str
+    ids: list[str]
+    loci: list[str]  # this and the symbols hold "" where the table gives none
+    symbols: list[str]
+    decoys: np.ndarray
+    values: np.ndarray
+    traits: pd.DataFrame  # what is known about the samples, indexed by their names
 
 
-def _as_in_r(name: str) -> str:
-    """Undo what R's read.table does to a header: 0011 becomes X0011, and a-1 becomes a.1."""
-    return re.sub(r"^x(?=\d)", "", re.sub(r"\W", ".", _file_stem(name).casefold()))
-
-
-# From strict to loose. A looser spelling counts only where it fits one column alone.
-SPELLINGS: list[Callable[[str], str]] = [str, _file_stem, _as_in_r, _folder]
-
-
-def match_names(wanted: list[str], present: list[str]) -> list[int | None]:
-    """For each wanted name, its position among the present ones."""
-    found: list[int | None] = [None] * len(wanted)
-    for spell in SPELLINGS:
-        keys, taken = [spell(name) for name in present], set(found)
-        counts = Counter(keys)
-        free = {key: i for i, key in enumerate(keys) if counts[key] == 1 and i not in taken}
-        for i, name in enumerate(wanted):
-            if found[i] is None:
-                found[i] = free.pop(spell(name), None)
-    return found
-
-
-def _genes_in_columns(matrix: Matrix, sheet: pd.DataFrame | None, orientation: str) -> bool:
-    if orientation != "auto":
-        return orientation == "genes_in_columns"
-    if sheet is not None:
-        names = list(sheet["sample"])
-        across, down = (
-            sum(found is not None for found in match_names(names, axis))
-            for axis in (matrix.columns, matrix.rows)
-        )
-        if across != down or not across:
-            return down > across
-    if matrix.genes_in_columns is not None:
-        return matrix.genes_in_columns
-    if sheet is not None or len(matrix.columns) > max(2 * len(matrix.rows), 50):
+def _check_header(grid: Grid, ids: int, columns: list[int]) -> None:
+    corner = column_key(grid.header[ids])
+    named = not corner or corner in map(column_key, ID_HEADERS + SYMBOL_HEADERS + SAMPLE_HEADERS)
+    if grid.lines and not named and all(looks_numeric(grid.header[i]) for i in columns):
         raise SccanetError(
-            f"{matrix.source}: with {len(matrix.rows):,} rows ({listed(matrix.rows, 2)}) and "
-            f"{len(matrix.columns):,} columns ({listed(matrix.columns, 2)}), it is unclear which "
-            "are the genes. Set input.orientation to genes_in_rows or genes_in_columns."
+            f"{grid.source}: the first line ({listed(grid.header, 3)}) looks like values. Add a "
+            "header of sample names or, if it is one, call the id column 'gene'."
         )
-    return False
 
 
-def oriented(
-    matrix: Matrix, sheet: pd.DataFrame | None, orientation: str, remarks: Remarks
-) -> Matrix:
-    """The matrix with genes in rows."""
-    if not _genes_in_columns(matrix, sheet, orientation):
-        return matrix
-    remarks.notes.append("The table has samples in rows and genes in columns.")
-    symbols = matrix.symbols if matrix.genes_in_columns else {}
-    return Matrix(matrix.source, matrix.columns, matrix.rows, matrix.values.T, "gene", symbols)
-
-
-def _own_conditions(matrix: Matrix, remarks: Remarks) -> pd.DataFrame:
-    named = not matrix.corner or column_key(matrix.corner) in DESCRIPTIVE
-    if not named and all(map(looks_numeric, matrix.columns)):
-        start = listed([matrix.corner, *matrix.columns], 3)
+def _check_columns(grid: Grid, columns: list[int]) -> None:
+    if not columns:
         raise SccanetError(
-            f"{matrix.source}: the first line ({start}) looks like values. Add a header of sample "
-            "names or, if it is one, call the id column 'gene'."
+            f"{grid.source}: no column holds numbers (the header on line {grid.header_line} reads "
+            f"{listed(grid.header)}). Give a table with ids in one column and a column for each sample."
         )
-    shortened = ([spell(name) for name in matrix.columns] for spell in (_file_stem, _folder))
-    names = next((n for n in shortened if len(set(n)) == len(n) and all(n)), matrix.columns)
-    remarks.notes.append("There is no sample sheet, so each sample is its own condition.")
-    return pd.DataFrame({"sample": names, "condition": names, "column": range(len(names))})
-
-
-def _check_sheet(sheet: pd.DataFrame, source: str) -> None:
-    for column in ("sample", "condition"):
-        if len(blank := sheet.index[sheet[column] == ""]):
-            raise SccanetError(f"{source}, line {blank[0]}: the {column} is empty. Fill it in.")
-    if len(again := sheet["sample"][sheet["sample"].duplicated()]):
-        raise SccanetError(
-            f"{source}, line {again.index[0]}: {listed(again)} is listed again with other values. "
-            "Keep one line for each sample."
-        )
-
-
-def _warn_about_slips(sheet: pd.DataFrame, source: str, remarks: Remarks) -> None:
-    """Two spellings of one level, or a word among numbers."""
-    for column in sheet.columns.drop("sample"):
-        names = sheet[column].dropna().drop_duplicates().astype(str)
-        plain = names.str.normalize("NFKC").str.casefold().str.replace(r"\s|\.$", "", regex=True)
-        if len(alike := names[plain.duplicated(keep=False)]):
-            remarks.warnings.append(
-                f"{source}, column {column!r}: {listed(alike)} differ only in case or spelling, "
-                "and stay apart. If they mean the same, spell them alike."
-            )
-        words = [name for name in names if not looks_numeric(name)]
-        if column != "condition" and 0 < len(words) < len(names) / 2:
-            remarks.warnings.append(
-                f"{source}, column {column!r}: it counts as categories because of {listed(words)}. "
-                "For a numeric trait, write a number or NA there."
+    for i in columns:
+        if i in grid.faults:
+            raise SccanetError(grid.faults[i])
+        if not grid.header[i]:
+            raise SccanetError(
+                f"{grid.source}, line {grid.header_line}: column {i + 1} has values but no name. "
+                "Name it or remove it."
             )
 
 
-def design(
-    matrix: Matrix, sheet: pd.DataFrame | None, source: str, remarks: Remarks
-) -> tuple[pd.DataFrame, list[int]]:
-    """The sheet with a condition for each sample, and each sample's column in the matrix."""
-    repeated = [name for name, count in Counter(matrix.columns).items() if count > 1]
-    if repeated and (sheet is None or sheet["sample"].isin(repeated).any()):
-        raise SccanetError(
-            f"{matrix.source}: several samples are named {listed(repeated)}. Give each its own "
-            "name, and mark replicates in a sample sheet."
+def _ids(grid: Grid, column: int) -> list[str]:
+    names = [" ".join(cell.split()) for cell in grid.text[column]]
+    if "" in names:
+        place = (
+            f"line {grid.lines[names.index('')]}" if grid.lines else f"row {names.index('') + 1}"
         )
-    if sheet is None:
-        sheet = _own_conditions(matrix, remarks)
-        return sheet.drop(columns="column"), list(sheet["column"])
-    sheet = sheet.drop_duplicates()
-    if "condition" not in sheet:
-        remarks.warnings.append(f"{source} has no 'condition' column: each sample is its own.")
-        sheet = sheet.assign(condition=sheet["sample"])
-    _check_sheet(sheet, source)
-    found = match_names(list(sheet["sample"]), matrix.columns)
-    unused = [name for i, name in enumerate(matrix.columns) if i not in found]
-    if absent := [
-        (n, s) for (n, s), i in zip(sheet["sample"].items(), found, strict=True) if i is None
-    ]:
-        text = dict.fromkeys(matrix.ignored, " (its column holds text, not numbers)")
+        raise SccanetError(f"{grid.source}, {place}: the row has no id. Name it or remove it.")
+    return names
+
+
+def _transposed(grid: Grid, ids: int) -> Grid:
+    """Worded columns then describe the samples."""
+    genes = [i for i in grid.numeric if i != ids and np.isfinite(grid.numbers[:, i]).any()]
+    _check_columns(grid, genes)
+    names = {"gene": [grid.header[i] for i in genes]}
+    turned = labelled_grid(grid.source, names, _ids(grid, ids), grid.numbers[:, genes].T)
+    turned.about_samples = {grid.header[i]: grid.text[i] for i in sorted(grid.worded - {ids})}
+    return turned
+
+
+def _refuse_repeats(names: list[str], source: str) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise SccanetError(
+            f"{source}: several samples are named {listed(repeated)}. Give each its own name, and "
+            "mark replicates in a sample sheet."
+        )
+
+
+def _check_listing(sheet: Sheet, grid: Grid, unused: list[str], remarks: Remarks) -> None:
+    """The sheet may list more samples than the table has, but not a misspelt one."""
+    names = sheet.table.iloc[:, sheet.column]
+    absent = [n for n, i in zip(sheet.names, sheet.match.positions, strict=True) if i is None and n]
+    _refuse_repeats([name for name in grid.header if name in absent], grid.source)
+    worded = {grid.header[i] for i in grid.worded} - {grid.header[0]}
+    slips = [
+        n for n in absent if n in worded or difflib.get_close_matches(n, unused, 1, TYPING_ERROR)
+    ]
+    if sheet.match.count < 2 or slips:
         named = [
-            f"{name!r} on line {line}{text.get(name) or suggestion(name, unused or matrix.columns)}"
-            for line, name in absent[:5]
+            f"{name!r} on line {names.index[names == name][0]}"
+            + (
+                " (its column holds text, not numbers)"
+                if name in worded
+                else suggestion(name, unused)
+            )
+            for name in (slips or absent)[:5]
         ]
         raise SccanetError(
-            f"{source}: {matrix.source} lacks {len(absent)} of these samples: {', '.join(named)}. "
-            "Correct the names, or remove their lines."
+            f"{sheet.source}: {grid.source} lacks {len(absent)} of the samples in the column "
+            f"{names.name!r}: {', '.join(named)}. Correct the names, remove their lines, or set "
+            "input.sample_column."
+        )
+    if unused and "" in sheet.names:
+        line = names.index[names == ""][0]
+        raise SccanetError(f"{sheet.source}, line {line}: the sample is empty. Fill it in.")
+    if absent:
+        remarks.warnings.append(
+            f"{sheet.source} lists samples that the table lacks: {listed(absent, 8)}. "
+            "Their lines were not used."
         )
     if unused:
         remarks.notes.append(f"Left out, as the sample sheet does not list them: {listed(unused)}.")
-    _warn_about_slips(sheet, source, remarks)
-    return sheet.reset_index(drop=True), [i for i in found if i is not None]
+
+
+def _listed_columns(
+    grid: Grid, ids: int, guessed: dict[int, str], given: Given, options: Settings, remarks: Remarks
+) -> tuple[list[int], pd.DataFrame]:
+    """The sheet is tried on all numeric columns, then on those that look like samples."""
+    everything = {i: grid.header[i] for i in grid.numeric if i != ids}
+    tries = [
+        (own, given.sheet_for(list(own.values()), options)) for own in (everything, guessed) if own
+    ]
+    columns, sheet = min(
+        tries, key=lambda t: (-t[1].match.count, bool(t[1].match.rule), t[0] is everything)
+    )
+    if sheet.match.count < 2:
+        _check_header(grid, ids, list(guessed))
+    if sheet.match.ambiguous:
+        raise SccanetError(
+            f"{sheet.source}: its names, such as {sheet.names[0]!r}, each fit several columns of "
+            f"{grid.source}. Write the table's own names in the sheet."
+        )
+    positions = list(columns)
+    chosen = [positions[i] for i in sheet.match.positions if i is not None]
+    _check_listing(sheet, grid, [n for i, n in guessed.items() if i not in chosen], remarks)
+    name = str(sheet.table.columns[sheet.column])
+    if options["sample_column"] is None and (sheet.match.rule or column_key(name) != "sample"):
+        first = next(
+            n for n, i in zip(sheet.names, sheet.match.positions, strict=True) if i is not None
+        )
+        like = f", {sheet.match.rule}, as {first!r} for {grid.header[chosen[0]]!r}"
+        why = f"it holds {len(chosen)} of the table's names{like * bool(sheet.match.rule)}"
+        remarks.decide(f"The sheet's column {name!r} names the samples", why, "input.sample_column")
+    return chosen, sheet_traits(sheet, options, remarks)
+
+
+def _guess(grid: Grid, ids: int | None) -> dict[int, str]:
+    if grid.value_columns is not None:
+        return {i: grid.header[i] for i in grid.value_columns}
+    return sample_columns(grid.numbers, grid.header, [i for i in grid.numeric if i != ids])
+
+
+def _why_transposed(grid: Grid, ids: int, given: Given, options: Settings) -> str:
+    columns = [i for i in grid.numeric if i != ids]
+    if grid.value_columns is not None or not columns:
+        return ""
+    if given.sheet is not None:
+        across = given.sheet_for([grid.header[i] for i in columns], options).match.count
+        if (
+            2 * across > min(len(columns), len(given.sheet_rows))
+            and across > 3
+            and grid.text[ids][0] not in grid.header
+        ):
+            return ""
+        down = given.sheet_for(grid.text[ids], options).match.count
+        if down != across or not across:
+            return "the sheet names its rows" if down > max(across, 2) else ""
+    return roles.genes_in_columns(grid, ids, columns)
+
+
+def lay_out(given: Given, options: Settings, remarks: Remarks) -> Matrix:
+    grid = given.grid
+    first_is_number = grid.id_column is None and 0 not in grid.worded
+    ids = roles.id_column(grid, _guess(grid, None) if first_is_number else (), options["id_column"])
+    if ids and options["id_column"] is None and any(grid.text[0]):
+        why = "it is the first that tells the rows apart, and neither counts them nor is a sample"
+        remarks.decide(f"The ids are in the column {grid.header[ids]!r}", why, "input.id_column")
+    if options["orientation"] == "auto" and (why := _why_transposed(grid, ids, given, options)):
+        remarks.decide(
+            "The table has samples in rows and genes in columns", why, "input.orientation"
+        )
+        grid, ids = _transposed(grid, ids), 0
+    elif options["orientation"] == "genes_in_columns" and grid.value_columns is None:
+        grid, ids = _transposed(grid, ids), 0
+
+    guessed = _guess(grid, ids)
+    if given.sheet is not None and any(i != ids for i in grid.numeric):
+        columns, traits = _listed_columns(grid, ids, guessed, given, options, remarks)
+        _check_columns(grid, columns)
+    else:
+        columns = list(guessed)
+        _check_columns(grid, columns)
+        _check_header(grid, ids, columns)
+        _refuse_repeats(list(guessed.values()), grid.source)
+        about = {
+            name: trait_cells(cells, "\t", f"{grid.source}, {name!r}", "point")
+            for name, cells in grid.about_samples.items()
+        }
+        traits = pd.DataFrame(about, short_names(list(guessed.values())), dtype=object)
+    others = [
+        i
+        for i, name in enumerate(grid.header)
+        if name and i != ids and i not in {*columns, *guessed}
+    ]
+    if others:
+        why = "they hold words, or numbers unlike the samples'"
+        what = f"These columns are no samples: {listed((grid.header[i] for i in others), 8)}"
+        remarks.decide(what, why, "list the samples in a sheet")
+    values = np.ascontiguousarray(grid.numbers[:, columns])
+    names = roles.gene_names(grid, ids, columns)
+    return Matrix(grid.source, _ids(grid, ids), *names, roles.decoys(grid, ids), values, traits)

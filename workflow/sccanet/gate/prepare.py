@@ -1,34 +1,38 @@
 """The gate's steps, in order."""
 
+from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sccanet.errors import SccanetError, listed, suggestion
-from sccanet.gate import ids, layout, quality
+from sccanet.errors import SccanetError, listed
+from sccanet.gate import filters, ids, samples
 from sccanet.gate.covariates import regress_out
-from sccanet.gate.filters import drop_reasons
+from sccanet.gate.design import BATCH, Grouped, group_samples
+from sccanet.gate.gene_index import GeneIndex
 from sccanet.gate.given import Given
+from sccanet.gate.layout import lay_out
 from sccanet.gate.remarks import Remarks
-from sccanet.gate.values import LOWEST_COUNT, MOST_MISSING, detect_scale, imputed, to_log_scale
-from sccanet.inputs.annotation import GeneIndex
-from sccanet.model.dataset import Dataset
+from sccanet.gate.values import LOWEST_COUNT, MOST_MISSING, imputed, settle_scale, to_log_scale
+from sccanet.model.dataset import NOT_VARIABLE, Dataset, Rows
+from sccanet.model.design import Design, shared
 from sccanet.model.draws import Replicates
 from sccanet.settings import Settings
+from sccanet.stats.samples import Samples
 
-FEWEST_CONDITIONS, FEW_CONDITIONS = 4, 10
 FEWEST_GENES = 10
 
 
 @dataclass(frozen=True)
 class Prepared:
     data: Dataset
-    sheet: pd.DataFrame  # the samples in use, in the user's order
+    rows: Rows
+    samples: Samples  # those in use
     sample_log: pd.DataFrame  # every sample: its quality and status
-    gene_log: pd.DataFrame  # every row: kept, or why not
     scale: str
+    normalisation: str  # in a sentence
     remarks: Remarks
 
     def summary(self) -> dict[str, Any]:
@@ -37,147 +41,131 @@ class Prepared:
         shape = dict(zip(("genes", "samples", "conditions"), sizes, strict=True))
         return asdict(self.remarks) | {
             "scale": self.scale,
-            "shape": shape,
-            "sheet": self.sheet.to_dict("list"),
+            "normalisation": self.normalisation,
+            "shape": shape | {"narrow_genes": int(self.data.narrow.sum())},
+            "samples": self.samples.as_plain(),
         }
 
 
-def _sample_log(
-    values: np.ndarray, sheet: pd.DataFrame, scale: str, options: Settings, remarks: Remarks
-) -> pd.DataFrame:
-    log = sheet[["sample", "condition"]].assign(
-        used=True,
-        status="ok",
-        reason=quality.failures(values, scale),
-        library_size=np.nan if scale == "log" else np.nansum(values, axis=0),
-        missing_values=np.isnan(values).sum(axis=0),
-        closest_correlation=np.nan,
-    )
-    failed, names = log["reason"] != "", list(log["sample"])
-    log.loc[failed, ["used", "status"]] = [options["keep_failed"], "failed"]
-    excluded = options["exclude_samples"]
-    for name, found in zip(excluded, layout.match_names(excluded, names), strict=True):
-        if found is None:
-            raise SccanetError(
-                f"input.exclude_samples: there is no sample {name!r}{suggestion(name, names)}. "
-                "Correct or remove the name."
-            )
-        log.loc[log.index[found], ["used", "status"]] = [False, "excluded"]
-    if excluded:
-        remarks.notes.append(f"Excluded by the config: {listed(excluded)}.")
-    action = "It was left out; input.keep_failed: true would keep it."
-    if options["keep_failed"]:
-        action = "It was kept, as input.keep_failed asks, and may distort the modules."
-    for row in log[log["status"] == "failed"].itertuples():
-        remarks.warnings.append(f"Sample {row.sample} failed: {row.reason}. {action}")
-    return log
-
-
-def _flag_outliers(
-    log: pd.DataFrame, values: np.ndarray, condition: np.ndarray, remarks: Remarks
-) -> None:
-    closest, reasons = quality.outliers(values, condition)
-    log.loc[log["used"], "closest_correlation"] = closest
-    odd = pd.Series(reasons, log.index[log["used"]])
-    odd = odd[(odd != "") & (log["status"][odd.index] == "ok")]
-    log.loc[odd.index, "status"], log.loc[odd.index, "reason"] = "outlier", odd
-    for reason, samples in log["sample"][odd.index].groupby(odd):
-        remarks.warnings.append(
-            f"Outliers, each {reason}: {listed(samples, 10)}. They were kept. To leave them out, "
-            "list them in input.exclude_samples."
-        )
-
-
-def _check_conditions(conditions: np.ndarray, source: str, remarks: Remarks) -> None:
-    if len(conditions) < FEWEST_CONDITIONS:
-        raise SccanetError(
-            f"{source}: too few conditions. There are {len(conditions)} ({listed(conditions)}), "
-            f"and correlations between genes need at least {FEWEST_CONDITIONS}, better "
-            f"{FEW_CONDITIONS}. If the samples are independent individuals, give each its own "
-            "condition, and keep their group in another column."
-        )
-    if len(conditions) < FEW_CONDITIONS:
-        remarks.warnings.append(
-            f"There are only {len(conditions)} conditions. With fewer than {FEW_CONDITIONS}, "
-            "unrelated genes often correlate by chance, so expect few significant modules."
-        )
-
-
-def _gene_log(
-    genes: np.ndarray, reasons: np.ndarray, source: str, remarks: Remarks
-) -> pd.DataFrame:
-    log = pd.DataFrame({"gene": genes, "kept": reasons == "", "reason": reasons})
-    counts = log["reason"][~log["kept"]].value_counts()
-    dropped = "; ".join(f"{reason}: {count:,}" for reason, count in counts.items())
-    line = f"{log['kept'].sum():,} of {len(log):,} genes"
-    line += f" (dropped: {dropped})" if dropped else ""
-    if log["kept"].sum() < FEWEST_GENES:
+def _count_genes(reasons: np.ndarray, source: str) -> str:
+    counts = Counter(reasons.tolist())
+    kept = counts.pop("", 0)
+    dropped = "; ".join(f"{reason}: {count:,}" for reason, count in counts.most_common())
+    line = f"{kept:,} of {len(reasons):,} genes" + (f" (dropped: {dropped})" if dropped else "")
+    if kept < FEWEST_GENES:
         raise SccanetError(
             f"{source}: only {line} are left, and {FEWEST_GENES} are needed. Check the table, or "
             "loosen the settings under filter."
         )
-    remarks.notes.append(f"Kept {line}.")
-    if "not among the most variable" in counts:
-        remarks.notes[-1] += " These are the most variable genes; filter.max_genes sets how many."
-    return log
+    return line
 
 
-def prepare(given: Given, settings: Settings) -> Prepared:
-    options, remarks, source = settings["input"], Remarks(), given.matrix.source
-    matrix = layout.oriented(given.matrix, given.sheet, options["orientation"], remarks)
-    if matrix.ignored:
-        remarks.notes.append(f"Columns that describe the genes: {listed(matrix.ignored, 8)}.")
-    sheet, columns = layout.design(matrix, given.sheet, given.sheet_source, remarks)
-    sheet = sheet.sort_values(["condition", "sample"])  # its index remembers the user's order
-    values = np.ascontiguousarray(matrix.values[:, np.array(columns)[sheet.index]])
+def _unusable(values: np.ndarray, scale: str) -> np.ndarray:
+    reasons = np.full(len(values), "", object)
+    if scale == "counts":
+        reasons[(values >= LOWEST_COUNT).sum(axis=1) < 2] = "low counts"
+    if scale != "log":  # normalisation would give these the pattern of the size factors
+        reasons[np.ptp(values, axis=1) == 0] = "constant"
+    reasons[np.isnan(values).mean(axis=1) > MOST_MISSING] = "too many missing values"
+    return reasons
+
+
+def _described(traits: pd.DataFrame, grouped: Grouped, options: Settings) -> Samples:
+    """With replicates, the conditions are a trait too. Columns that only name things are none."""
+    conditions = pd.Series(grouped.conditions, traits.index, object)
+    same = [n for n in traits if grouped.columns == [n] and n.casefold() == "condition"]
+    traits = traits.drop(columns=same)
+    if shared(grouped.conditions):
+        traits = traits.rename(columns={"condition": "condition in the sheet"})
+        traits.insert(0, "condition", conditions)
+    wanted = {name.casefold() for name in options["batch"]}
+    batches = [name for name in traits if name.casefold() in wanted or BATCH.search(name)]
+    return Samples(conditions, traits, grouped.subject, batches)
+
+
+def _note_traits(described: Samples, data: Dataset, remarks: Remarks) -> None:
+    tests, untested = described.plan_tests(data)
+    by_test: dict[str, list[str]] = {}
+    for test in tests:
+        by_test.setdefault(test.name.replace("_", " "), []).append(str(test.trait.name))
+    if tests:
+        kinds = "; ".join(f"{listed(names, 6)} by {name}" for name, names in by_test.items())
+        remarks.notes.append(f"Traits tested: {kinds}.")
+    if untested:
+        by_reason = {why: [n for n in untested if untested[n] == why] for why in untested.values()}
+        kinds = "; ".join(f"{listed(names, 30)} ({why})" for why, names in by_reason.items())
+        remarks.notes.append(f"Traits not tested: {kinds}.")
+
+
+def prepare(given: Given, settings: Settings, second: bool = False) -> Prepared:
+    """A `second` data set only borrows the annotation, and its traits are not tested."""
+    options, remarks = settings["input"], given.remarks
+    matrix = lay_out(given, options, remarks)
+    source, traits = matrix.source, matrix.traits
+    sheet_source = source if given.sheet is None else str(given.sheet.path)
+    by_name = np.argsort(traits.index.to_numpy(str), kind="stable")
+    values = matrix.values[:, by_name]
     values[~np.isfinite(values)] = np.nan
-    order = ids.canonical_order(np.array(matrix.rows, str), values)
-    genes, values = np.array(matrix.rows, str)[order], values[order]
+    order = ids.canonical_order(np.array(matrix.ids, str), values)
+    genes, *own_names = (np.array(c, str)[order] for c in (matrix.ids, matrix.loci, matrix.symbols))
     ids.warn_about_ids(genes.tolist(), remarks)
+    samples.warn_about_slips(traits, sheet_source, remarks)
 
     reasons = np.full(len(genes), "", object)
     reasons[ids.repeats(genes, remarks)] = "repeated id"
-    reasons[[bool(ids.SUMMARY_ROW.fullmatch(gene)) for gene in genes]] = "summary row"
-    values = values[reasons == ""]
+    reasons[ids.summary_rows(np.array(matrix.ids, str), values)[order]] = "summary row"
+    reasons[matrix.decoys[order]] = "decoy or contaminant"
+    values = values[order[reasons == ""]]
+    del matrix
     if not np.isfinite(values).any():
         raise SccanetError(f"{source}: it holds no values. Give a table of numbers.")
 
-    scale = detect_scale(values) if options["scale"] == "auto" else options["scale"]
-    sample_log = _sample_log(values, sheet, scale, options, remarks)
-    sheet, values = sheet[sample_log["used"]], values[:, sample_log["used"]]
-    conditions, condition_of = np.unique(sheet["condition"].to_numpy(str), return_inverse=True)
-    _check_conditions(conditions, source if given.sheet is None else given.sheet_source, remarks)
-    remarks.notes.insert(0, f"{source}: {len(sheet)} samples in {len(conditions)} conditions.")
-
-    unusable = np.full(len(values), "", object)
-    if scale == "counts":
-        unusable[(values >= LOWEST_COUNT).sum(axis=1) < 2] = "low counts"
-    if scale != "log":  # normalisation would give these the pattern of the size factors
-        unusable[np.ptp(values, axis=1) == 0] = "constant"
-    unusable[np.isnan(values).mean(axis=1) > MOST_MISSING] = "too many missing values"
+    scale = settle_scale(values, options["scale"], source, remarks)
+    log = samples.sample_log(values, list(traits.index[by_name]), scale, options, remarks)
+    used, values = log.index[log["used"]], values[:, log["used"]]
+    if len(used) < 2:
+        samples.check_conditions(used.to_numpy(str), sheet_source, remarks)
+    unusable = _unusable(values, scale)
     reasons[reasons == ""] = unusable
-    usable = genes[reasons == ""]
-    if len(usable) < FEWEST_GENES:
-        _gene_log(genes, reasons, source, remarks)
-    values = to_log_scale(values[unusable == ""], scale, source, remarks)
-    values = imputed(values, condition_of, usable, remarks)
-    _flag_outliers(sample_log, values, condition_of, remarks)
-    values = regress_out(values, sheet, options["batch"], options["covariates"], remarks)
+    measured = reasons == ""
+    _count_genes(reasons, source)
+    values, normalisation = to_log_scale(values[unusable == ""], scale)
+    remarks.notes += [normalisation] * (scale != "log")
 
-    loci, symbols = ids.annotate(usable, matrix.symbols, given.annotation, remarks)
-    index = (
-        GeneIndex(usable, loci, symbols) if given.prior_genes or given.seed_genes else GeneIndex()
+    grouped = group_samples(traits.loc[used], values, options, remarks)
+    described = _described(traits.loc[used], grouped, options).in_order(traits.index)
+    by_condition = np.argsort(grouped.conditions, kind="stable")
+    names, values = used.to_numpy(str)[by_condition], values[:, by_condition]
+    conditions, condition_of = np.unique(grouped.conditions[by_condition], return_inverse=True)
+    samples.check_conditions(conditions, sheet_source, remarks)
+    remarks.notes.insert(0, f"{source}: {len(names)} samples in {len(conditions)} conditions.")
+    values = imputed(values, condition_of, genes[measured], remarks)
+    samples.flag_outliers(log, names, values, condition_of, remarks)
+    log["condition"] = samples.logged_conditions(traits, described.conditions, grouped.columns)
+    values, removed = regress_out(values, traits.loc[names], condition_of, options, remarks)
+    design = Design(
+        condition_of, grouped.subject_of[by_condition], grouped.block_of[by_condition], removed
     )
-    prior = ids.locate(given.prior_genes, index, len(usable), "scca.prior_genes", remarks)
-    seeds = ids.locate(given.seed_genes, index, len(usable), "expansion.seed_genes", remarks)
-    filtered = drop_reasons(Replicates(values, condition_of), settings["filter"], prior | seeds)
-    reasons[reasons == ""], kept = filtered, filtered == ""
-    gene_log = _gene_log(genes, reasons, source, remarks)
 
-    samples = sheet["sample"].to_numpy(str)
-    names = (usable[kept], symbols[kept], loci[kept], samples, conditions)
-    data = Dataset(
-        *names, condition_of, np.ascontiguousarray(values[kept]), prior[kept], seeds[kept]
-    )
-    logs = (sample_log.sort_index(), gene_log)
-    return Prepared(data, sheet.sort_index(), *logs, scale, remarks)
+    quiet = Remarks() if second else remarks
+    loci, symbols = ids.annotate(genes, (own_names[0], own_names[1]), given.annotation, quiet)
+    index = GeneIndex(genes, loci, symbols=symbols) if given.prior_genes else GeneIndex()
+    prior = ids.locate(given.prior_genes, index, measured, "scca.prior_genes", remarks)[measured]
+    table = Replicates(values, condition_of)
+    reasons[measured] = filtered = filters.drop_reasons(table, settings["filter"], prior)
+    kept, most = filtered == "", filters.gene_limits(settings["filter"]["max_genes"])[1]
+    narrow = filters.most_variable(table, kept, prior, most)[kept]
+    remarks.notes.append(f"Kept {_count_genes(reasons, source)}.")
+    if not narrow.all():
+        remarks.notes[-1] += (
+            f" Methods other than multistart take the {narrow.sum():,} most variable."
+        )
+    if not narrow.all() or NOT_VARIABLE in filtered:
+        remarks.notes[-1] += " filter.max_genes sets how many of the most variable genes are kept."
+
+    analysed = (genes[reasons == ""], symbols[reasons == ""], names, conditions, design)
+    data = Dataset(*analysed, np.ascontiguousarray(values[kept]), prior[kept], narrow)
+    rows = Rows(genes, symbols, loci, reasons.astype(str), measured, table.means.astype(np.float32))
+    _note_traits(described, data, quiet)
+    log = log.loc[traits.index].reset_index(drop=True)
+    return Prepared(data, rows, described, log, scale, normalisation, remarks)

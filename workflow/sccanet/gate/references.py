@@ -1,4 +1,4 @@
-"""The rest of the gate: gene sets and a second data set, matched to the analysed genes."""
+"""The rest of the gate: gene sets, seeds and a second data set, matched to the table's rows."""
 
 from importlib.util import find_spec
 from pathlib import Path
@@ -6,43 +6,63 @@ from pathlib import Path
 import numpy as np
 
 from sccanet.errors import SccanetError
-from sccanet.gate.ids import report_matches
+from sccanet.gate.gene_index import GeneIndex
+from sccanet.gate.gene_sets import match_gene_sets
+from sccanet.gate.ids import locate, report_matches
 from sccanet.gate.remarks import Remarks
-from sccanet.inputs.annotation import GeneIndex
-from sccanet.inputs.gene_sets import read_gene_sets
-from sccanet.model.dataset import Dataset, GeneSets, References, SecondData
+from sccanet.inputs.annotation import read_gene_list
+from sccanet.inputs.encodings import Decoder
+from sccanet.inputs.gene_sets import read_lines, read_ontology
+from sccanet.model.dataset import Dataset, GeneSets, References, Rows, SecondData, Seeds
 from sccanet.settings import BASELINES, Settings, resolve
 
 MOST_BASELINE_GENES = 10_000
 
 
-def _gene_sets(data: Dataset, settings: Settings, remarks: Remarks) -> GeneSets:
-    ontology = Path(settings["ontology"]) if settings["ontology"] else None
-    index, genes = GeneIndex(data.genes, data.loci, data.symbols), len(data.genes)
+def _index(rows: Rows) -> GeneIndex:
+    return GeneIndex(rows.genes.tolist(), rows.loci.tolist(), symbols=rows.symbols.tolist())
+
+
+def _gene_sets(rows: Rows, settings: Settings, decoder: Decoder, remarks: Remarks) -> GeneSets:
+    ontology = read_ontology(Path(settings["ontology"]), decoder) if settings["ontology"] else None
+    lines, analysed = read_lines(Path(settings["gene_sets"]), decoder), rows.reasons == ""
     excluded = settings["enrichment"]["exclude_evidence"]
-    sets, named = read_gene_sets(Path(settings["gene_sets"]), ontology, index, genes, excluded)
-    matched = len(np.unique(sets.members.indices))
-    report_matches(settings["gene_sets"], matched, (genes, named), str(data.loci[0]), remarks)
+    sets, named = match_gene_sets(lines, ontology, _index(rows), analysed, excluded)
+    matched, totals = len(np.unique(sets.members.indices)), (int(analysed.sum()), named)
+    report_matches(settings["gene_sets"], matched, totals, str(rows.loci[analysed][0]), remarks)
     return sets
 
 
-def _second_data(data: Dataset, settings: Settings, remarks: Remarks) -> SecondData:
+def _seeds(rows: Rows, path: Path, decoder: Decoder, remarks: Remarks) -> Seeds:
+    """Seeds grow even if a filter dropped them, so they never change what is fitted."""
+    names = read_gene_list(path, decoder)
+    chosen = locate(names, _index(rows), rows.measured, "expansion.seed_genes", remarks)
+    return Seeds(rows.genes[chosen], rows.means[chosen[rows.measured]])
+
+
+def _second_data(rows: Rows, settings: Settings, remarks: Remarks) -> SecondData:
     """The second data set passes the same gate, with the default rules and no limit on genes."""
     from sccanet.gate.given import given_tables  # these load pandas, which most runs can skip here
     from sccanet.gate.prepare import prepare
 
     files = {key: settings["preservation"][key] for key in ("expression", "samples")}
-    own = resolve(files | {"filter": {"max_genes": None}})
-    second = prepare(given_tables(own), own)
+    shared = {
+        "annotation": settings["annotation"],
+        "input": {"encoding": settings["input"]["encoding"]},
+    }
+    own = resolve(files | shared | {"filter": {"max_genes": None}})
+    second = prepare(given_tables(own), own, second=True)
     remarks.notes += [f"Second data set: {note}" for note in second.remarks.notes]
     remarks.warnings += [f"Second data set: {warning}" for warning in second.remarks.warnings]
-    index = GeneIndex(second.data.genes)
-    found = [
-        index.find(g) or index.find(locus) for g, locus in zip(data.genes, data.loci, strict=True)
-    ]
-    shared = np.flatnonzero([bool(rows) for rows in found])
-    report_matches(files["expression"], len(shared), (len(found),), str(data.genes[0]), remarks)
-    return SecondData(shared, second.data.table.means[[min(found[gene]) for gene in shared]])
+    index, usable, ours = _index(second.rows), second.rows.reasons == "", rows.reasons == ""
+    position, means = np.cumsum(usable) - 1, second.data.table.means
+    names = zip(*(c[ours].tolist() for c in (rows.genes, rows.loci, rows.symbols)), strict=True)
+    found = [[position[row] for row in sorted(index.find_any(*n)) if usable[row]] for n in names]
+    matched = np.flatnonzero([bool(places) for places in found])
+    example = str(rows.genes[ours][0])
+    report_matches(files["expression"], len(matched), (len(found),), example, remarks)
+    level = means.mean(axis=1)  # of several probes for a gene, the brightest stands for it
+    return SecondData(matched, means[[max(found[gene], key=level.__getitem__) for gene in matched]])
 
 
 def _check_methods(methods: list[str], genes: int) -> None:
@@ -55,11 +75,15 @@ def _check_methods(methods: list[str], genes: int) -> None:
         )
 
 
-def match_references(data: Dataset, settings: Settings, remarks: Remarks) -> References:
-    _check_methods(settings["methods"], len(data.genes))
+def match_references(data: Dataset, rows: Rows, settings: Settings, remarks: Remarks) -> References:
+    _check_methods(settings["methods"], int(data.narrow.sum()))
     if settings["ontology"] and not settings["gene_sets"]:
         remarks.warnings.append("The ontology is not used without gene_sets.")
-    return References(
-        _gene_sets(data, settings, remarks) if settings["gene_sets"] else None,
-        _second_data(data, settings, remarks) if settings["preservation"]["expression"] else None,
+    decoder, seeds = Decoder(settings["input"]["encoding"]), settings["expansion"]["seed_genes"]
+    references = References(
+        _gene_sets(rows, settings, decoder, remarks) if settings["gene_sets"] else None,
+        _second_data(rows, settings, remarks) if settings["preservation"]["expression"] else None,
+        _seeds(rows, Path(seeds), decoder, remarks) if seeds else Seeds(),
     )
+    remarks.add_encodings(decoder)
+    return references

@@ -1,51 +1,26 @@
-"""Gene ids: how they are matched, lists of them, and the map from row id to gene and symbol."""
+"""Lists of genes, and the map from row id to gene and symbol."""
 
-import re
-from collections.abc import Iterable
 from pathlib import Path
 
 from sccanet.errors import SccanetError, listed
-from sccanet.inputs.matrix import ID_HEADERS, SYMBOL_HEADERS
+from sccanet.inputs.encodings import Decoder
 from sccanet.inputs.numbers import is_missing
-from sccanet.inputs.table import COMMENT, column_key, read_rows, read_table
+from sccanet.inputs.table import (
+    COMMENT,
+    GENE_HEADERS,
+    ID_HEADERS,
+    SYMBOL_HEADERS,
+    column_key,
+    read_cells,
+    table_from,
+)
 
-GENE_HEADERS = ["gene", "gene_id", "locus", "agi", "ensembl_gene_id", "locus_tag", "entrez_id"]
 ROW_HEADERS = ["id", "id_ref", "probe", "probe_id", "probe_set", "row", "transcript_id"]
-VERSION = re.compile(r"\.\d+$")
 
 
-class GeneIndex:
-    """Finds rows by any of their names: exactly or, failing that, despite case and version.
-
-    Two ids that both have a suffix and differ in it match only if they are Ensembl's or
-    RefSeq's. Elsewhere the suffix can name the gene, as in C. elegans' F54C9.1 and F54C9.2.
-    """
-
-    def __init__(self, *names: Iterable[str]) -> None:
-        self.exact: dict[str, set[int]] = {}
-        self.folded: dict[str, set[int]] = {}
-        self.unversioned: dict[str, set[int]] = {}
-        for column in names:
-            for row, name in enumerate(column):
-                if name:
-                    self.exact.setdefault(name, set()).add(row)
-                    self.folded.setdefault(name.casefold(), set()).add(row)
-                    self.unversioned.setdefault(VERSION.sub("", name.casefold()), set()).add(row)
-
-    def find(self, name: str) -> set[int]:
-        folded = name.casefold()
-        bare = VERSION.sub("", folded)
-        versions_only = bare == folded or re.match(r"ens[a-z]*\d|[nx][mrp]_|at.g\d{5}", bare)
-        return (
-            self.exact.get(name)
-            or self.folded.get(folded)
-            or (self.unversioned if versions_only else self.folded).get(bare, set())
-        )
-
-
-def read_annotation(path: Path) -> dict[str, tuple[str, str]]:
+def read_annotation(path: Path, decoder: Decoder) -> dict[str, tuple[str, str]]:
     """Row id → (gene, symbol), with "" for what is not given. The first line of an id counts."""
-    table = read_table(path, ID_HEADERS + SYMBOL_HEADERS)
+    table = table_from(read_cells(path, decoder), ID_HEADERS + SYMBOL_HEADERS)
     gene, symbol = table.column(GENE_HEADERS), table.column(SYMBOL_HEADERS)
     row = table.column(ROW_HEADERS)
     if row is None:
@@ -67,9 +42,9 @@ def read_annotation(path: Path) -> dict[str, tuple[str, str]]:
     return mapping
 
 
-def read_gene_list(path: Path) -> list[str]:
+def read_gene_list(path: Path, decoder: Decoder) -> list[str]:
     """The first cell of each line, without comments or a header."""
-    rows, _ = read_rows(path, single_column=True)
+    rows = read_cells(path, decoder, single_column=True).rows
     names = [next(filter(None, cells)) for _, cells in rows if not COMMENT.match(cells[0])]
     headers = set(map(column_key, ID_HEADERS + SYMBOL_HEADERS))
     start = next((i + 1 for i, name in enumerate(names[:5]) if column_key(name) in headers), 0)

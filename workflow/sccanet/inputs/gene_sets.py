@@ -1,56 +1,73 @@
-"""Gene sets from GMT, GAF or TAIR's GOSLIM table, propagated through an OBO ontology."""
+"""The lines of a GMT, GAF or GOSLIM file, and the terms of an OBO ontology."""
 
 import io
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
-
-import numpy as np
+from typing import NamedTuple
 
 from sccanet.errors import SccanetError
-from sccanet.inputs.annotation import GeneIndex
+from sccanet.inputs.encodings import Decoder
 from sccanet.inputs.files import read_text
-from sccanet.inputs.table import COMMENT, PREVIEW, Row, read_rows
-from sccanet.model.dataset import GeneSets
-from sccanet.model.groups import membership
+from sccanet.inputs.table import COMMENT, PREVIEW, Row, read_cells
 
 GO_ID = re.compile(r"[A-Z]+:\d{7}")
-NEGATED = re.compile(r"\bNOT\b|\bnot\b")
+EVIDENCE = re.compile(r"[A-Z]{2,4}")
+WEIGHT = re.compile(r",\s*-?[\d.]+(e-?\d+)?$")  # Enrichr writes GENE,1.0
 RELATIONS = ("is_a", "part_of")
 
 
+class Gene(NamedTuple):
+    name: str
+    database: str = ""  # whose id the name is
+    symbol: str = ""
+    synonyms: str = ""  # separated by bars
+
+
 @dataclass(frozen=True)
-class _Line:
+class Line:
     term: str
     name: str
-    genes: list[list[str]]  # for each gene, its names in order of preference
+    genes: list[Gene]
     evidence: str = ""
     qualifier: str = ""
 
 
-def _gmt(cells: list[str]) -> _Line:
+@dataclass(frozen=True)
+class Ontology:
+    names: dict[str, str]
+    parents: dict[str, list[str]]
+    successors: dict[str, list[str]]  # of alternative and obsolete ids; empty where there is none
+
+
+def _gmt(cells: list[str]) -> Line:
     described = cells[1] not in ("", "na", "NA") and not cells[1].startswith("http")
-    return _Line(cells[0], cells[1] if described else cells[0], [[c] for c in cells[2:] if c])
+    genes = [Gene(WEIGHT.sub("", cell)) for cell in cells[2:] if cell]
+    return Line(cells[0], cells[1] if described else cells[0], genes)
 
 
-def _gaf(cells: list[str]) -> _Line:
-    synonyms = cells[10].split("|") if len(cells) > 10 else []
-    return _Line(cells[4], "", [[cells[1], cells[2], *synonyms]], cells[6], cells[3])
+def _gaf(cells: list[str]) -> Line:
+    gene = Gene(cells[1], cells[0], cells[2], cells[10] if len(cells) > 10 else "")
+    return Line(cells[4], "", [gene], cells[6], cells[3])
 
 
-def _goslim(cells: list[str]) -> _Line:
-    return _Line(cells[5], cells[4], [[cells[0]]], cells[9], cells[3])
+def _goslim(cells: list[str]) -> Line:
+    return Line(cells[5], cells[4], [Gene(cells[0])], cells[9], cells[3])
 
 
-def _lines(path: Path) -> Iterator[_Line]:
-    rows: Iterator[Row] = (row for row in read_rows(path)[0] if not COMMENT.match(row[1][0]))
+def read_lines(path: Path, decoder: Decoder) -> Iterator[Line]:
+    rows: Iterator[Row] = (r for r in read_cells(path, decoder).rows if not COMMENT.match(r[1][0]))
     preview = list(islice(rows, PREVIEW))
     kind, parse, fields, term = "GMT", _gmt, 2, None
-    for candidate in (("GAF", _gaf, 7, 4), ("GOSLIM", _goslim, 10, 5)):
-        if any(len(c) >= candidate[2] and GO_ID.fullmatch(c[candidate[3]]) for _, c in preview):
+    for candidate in (("GOSLIM", _goslim, 10, 5), ("GAF", _gaf, 7, 4)):
+        whole = [cells for _, cells in preview if len(cells) >= candidate[2]]
+        if any(
+            GO_ID.fullmatch(c[candidate[3]]) and EVIDENCE.fullmatch(c[candidate[2] - 1])
+            for c in whole
+        ):
             kind, parse, fields, term = candidate
     if not any(len(cells) > 2 for _, cells in preview):
         raise SccanetError(
@@ -66,56 +83,26 @@ def _lines(path: Path) -> Iterator[_Line]:
             raise SccanetError(f"{path}, line {line}: not a whole {kind} line. Mend or remove it.")
 
 
-def _propagate(path: Path, sets: dict[str, set[int]], names: dict[str, str]) -> dict[str, set[int]]:
-    """Add each term's genes to its ancestors, and take the ontology's names."""
+def read_ontology(path: Path, decoder: Decoder) -> Ontology:
     import obonet
 
+    # obonet would take a comment for the start of a stanza, and needs a blank line before each.
+    text = re.sub(r"^[ \t]*!.*\n?", "", read_text(path, decoder), flags=re.MULTILINE)
     try:
-        graph = obonet.read_obo(io.StringIO(read_text(path)))
+        graph = obonet.read_obo(io.StringIO(text.replace("\n[", "\n\n[")), ignore_obsolete=False)
     except (ValueError, KeyError) as error:
-        if isinstance(error, SccanetError):
-            raise
         raise SccanetError(
             f"{path}: not an OBO file ({error}). Give one such as go-basic.obo."
         ) from None
     if not graph:
         raise SccanetError(f"{path}: it has no [Term]. Give an OBO file such as go-basic.obo.")
-    current = {old: term for term, node in graph.nodes.items() for old in node.get("alt_id", [])}
-    names |= {term: node["name"] for term, node in graph.nodes.items() if "name" in node}
-    parents = defaultdict(list)
+    parents, successors = defaultdict(list), {}
     for child, parent, relation in graph.edges(keys=True):
         if relation in RELATIONS:
             parents[child].append(parent)
-    full: dict[str, set[int]] = defaultdict(set)
-    for term, genes in sets.items():
-        pending = [current.get(term, term)]
-        while pending:
-            if not genes <= full[term := pending.pop()]:
-                full[term] |= genes
-                pending += parents[term]
-    return full
-
-
-def read_gene_sets(
-    path: Path, ontology: Path | None, index: GeneIndex, genes: int, excluded: Collection[str]
-) -> tuple[GeneSets, int]:
-    """The sets among the analysed genes, and how many genes the file names.
-
-    Negated lines and `excluded` evidence are left out.
-    """
-    named: set[str] = set()
-    sets: dict[str, set[int]] = defaultdict(set)
-    names: dict[str, str] = {}
-    for line in _lines(path):
-        if line.evidence in excluded or NEGATED.search(line.qualifier):
-            continue
-        for aliases in line.genes:
-            named.add(aliases[0])
-            sets[line.term] |= next(filter(None, map(index.find, aliases)), set())
-        names.setdefault(line.term, line.name or line.term)
-    if ontology is not None:
-        sets = _propagate(ontology, sets, names)
-    terms = sorted(term for term, members in sets.items() if members)
-    members = membership([np.array(sorted(sets[term])) for term in terms], genes)
-    labels = np.array([names.get(term, term) for term in terms], str)
-    return GeneSets(np.array(terms, str), labels, members), len(named)
+    for term, node in graph.nodes.items():
+        if node.get("is_obsolete") == "true" and node.get("replaced_by"):
+            successors[term] = node["replaced_by"]
+        successors |= {old: [term] for old in node.get("alt_id", [])}
+    names = {term: node["name"] for term, node in graph.nodes.items() if "name" in node}
+    return Ontology(names, parents, successors)

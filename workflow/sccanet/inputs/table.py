@@ -6,13 +6,14 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import chain, islice
 from pathlib import Path
 
 from sccanet.errors import SccanetError, listed, suggestion
-from sccanet.inputs.files import ZIP, decoded, unpacked
+from sccanet.inputs.encodings import Decoder
+from sccanet.inputs.files import ZIP, unpacked
 from sccanet.inputs.numbers import looks_numeric
 
 Row = tuple[int, list[str]]  # its line number and its cells
@@ -20,6 +21,23 @@ PREVIEW, MOST_TITLES = 60, 5
 COMMENT = re.compile(r"#+\s|##|#$|!|//")
 GEO_TABLE = re.compile(r'^"?!series_matrix_table_(?:begin|end).*$', re.MULTILINE | re.IGNORECASE)
 INVISIBLE = " \t\n\xa0\ufeff\u200b\u202f\u3000"
+LONGEST_CELL = 2**30  # featureCounts lists every exon of a gene in one
+# Header words. They help to find a header line, and break ties between columns.
+ID_HEADERS = ["gene", "gene_id", "id", "id_ref", "probe", "probe_id", "probe_set", "locus"]
+ID_HEADERS += ["ensembl_gene_id", "feature", "feature_id", "target_id", "agi", "locus_tag"]
+GENE_HEADERS = ["gene", "gene_id", "locus", "agi", "ensembl_gene_id", "locus_tag", "entrez_id"]
+SYMBOL_HEADERS = ["symbol", "gene_symbol", "gene_name", "hgnc_symbol", "external_gene_name"]
+SYMBOL_HEADERS += ["gene_short_name", "feature_name", "name"]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The rows of a file that are not empty, with their cells trimmed."""
+
+    path: Path | str
+    rows: Iterator[Row]
+    delimiter: str  # "" in a workbook
+    preamble: list[list[str]] = field(default_factory=list)  # a GEO file's lines before its table
 
 
 @dataclass
@@ -79,6 +97,7 @@ def _delimiter(text: str, single_column: bool) -> str:
 def _text_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
     lines = (line.strip() + "\n" for line in _lines(text)) if delimiter == " " else _lines(text)
     reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
     unclosed = "a quotation mark is never closed. Close or remove it."
     try:
         for cells in reader:
@@ -129,24 +148,41 @@ def _workbook_rows(path: Path, content: bytes, sheet: str | None) -> Iterator[Ro
         raise SccanetError(f"{path}: cannot be read as xlsx ({error}). Save it again.") from None
 
 
-def read_rows(
-    path: Path, sheet: str | None = None, single_column: bool = False
-) -> tuple[Iterator[Row], str]:
-    """The rows that are not empty, with their cells trimmed, and the delimiter."""
-    content = unpacked(path)
+def read_cells(
+    path: Path, decoder: Decoder, sheet: str | None = None, single_column: bool = False
+) -> Cells:
+    content, preamble = unpacked(path), []
     if content.startswith(ZIP):
         rows, delimiter = _workbook_rows(path, content, sheet), ""
     else:
-        text = decoded(path, content)
-        if text.lstrip('"\n').startswith("!") and len(parts := GEO_TABLE.split(text)) > 1:
+        text = decoder.text(path, content)
+        if text[:100].lstrip('"\n').startswith("!") and len(parts := GEO_TABLE.split(text)) > 1:
             text = "\n" * parts[0].count("\n") + parts[1]
+            lines = (line for line in _lines(parts[0]) if line.lstrip('"').startswith("!Sample_"))
+            preamble = [
+                next(csv.reader([line], delimiter=_delimiter(text, False))) for line in lines
+            ]
         if declared := re.match(r'"?sep=(.)"?\n', text):
             text, delimiter = text[declared.end() - 1 :], declared.group(1)
         else:
             delimiter = _delimiter(text, single_column)
         rows = _text_rows(path, text, delimiter)
     trimmed = ((line, [cell.strip(INVISIBLE) for cell in cells]) for line, cells in rows)
-    return (row for row in trimmed if any(row[1])), delimiter
+    return Cells(path, (row for row in trimmed if any(row[1])), delimiter, preamble)
+
+
+def _respaced(preview: list[Row]) -> list[Row]:
+    """Split a header that was typed with spaces, above rows that have another separator."""
+    width = Counter(len(cells) for _, cells in preview).most_common(1)[0][0]
+    for position, (line, cells) in enumerate(preview[:-1]):
+        if len(cells) >= width - 1:
+            break
+        words, below = " ".join(cells).split(), preview[position + 1][1]
+        values_below = len(below) == width and 2 * sum(map(looks_numeric, below)) > width
+        named_below = column_key(below[0]) in ("", *map(column_key, ID_HEADERS))
+        if len(words) in (width, width - 1) and values_below and not named_below:
+            return [(line, words), *preview[position + 1 :]]
+    return preview
 
 
 def _header_position(preview: list[Row], known: Collection[str]) -> int:
@@ -161,11 +197,15 @@ def _header_position(preview: list[Row], known: Collection[str]) -> int:
     ]
     named = [p for p in full[:MOST_TITLES] if keys & set(map(column_key, preview[p][1]))]
     if not named and len(full) > 1 and filled[full[0]] < usual - 1 <= filled[full[1]]:
-        return full[1]
+        below = preview[full[1]][1]
+        values_below = 2 * sum(map(looks_numeric, below)) > len(below)
+        return full[0] if values_below and not preview[full[0]][1][0] else full[1]
     return (named or full or [0])[0]
 
 
-def _fitted(path: Path, rows: Iterable[Row], header: list[str], strict: bool) -> Iterator[Row]:
+def _fitted(
+    path: Path | str, rows: Iterable[Row], header: list[str], strict: bool
+) -> Iterator[Row]:
     width = len(header)
     for line, cells in rows:
         if cells == header or (COMMENT.match(cells[0]) and not any(cells[1:])):
@@ -181,19 +221,21 @@ def _fitted(path: Path, rows: Iterable[Row], header: list[str], strict: bool) ->
         yield line, cells
 
 
-def read_table(
-    path: Path, known: Collection[str] = (), sheet: str | None = None, strict: bool = False
+def table_from(
+    cells: Cells, known: Collection[str] = (), strict: bool = False, header_at: int | None = None
 ) -> Table:
     """`known` names help to find the header. If `strict`, a short line of text is an error."""
-    rows, delimiter = read_rows(path, sheet)
-    preview = list(islice(rows, PREVIEW))
-    position = _header_position(preview, known) if preview else 0
+    path, rows, delimiter = cells.path, cells.rows, cells.delimiter
+    preview, position = list(islice(rows, PREVIEW)), header_at or 0
+    if preview and header_at is None:
+        preview = _respaced(preview)
+        position = _header_position(preview, known)
     if len(preview) <= position + 1:
         raise SccanetError(f"{path}: there is no table in it. It needs a header and rows below.")
     (line, header), body = preview[position], preview[position + 1 :]
-    header[0] = header[0].removeprefix("#")
-    width = Counter(len(cells) for _, cells in body).most_common(1)[0][0]
-    last_filled = any(len(cells) == width and cells[-1] for _, cells in body)
+    header = [header[0].removeprefix("#"), *header[1:]]
+    width = Counter(len(row) for _, row in body).most_common(1)[0][0]
+    last_filled = any(len(row) == width and row[-1] for _, row in body)
     if delimiter and width == len(header) + 1 and last_filled:
         header = ["", *header]  # R leaves the column of row names unnamed
     header += [""] * (width - len(header))

@@ -1,0 +1,134 @@
+"""From bytes to text, also in the code pages that older programs write."""
+
+import codecs
+import contextlib
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sccanet.errors import SccanetError
+
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+MARKED = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+MARKED |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950", "cp1253"]
+CODE_PAGES += ["cp1254", "cp1255", "cp1256", "cp1257", "cp874", "euc_jp", "koi8_r", "mac_roman"]
+# A detector needs more text than one or two accented names give, so Western text is recognised by
+# keeping to one of these alphabets.
+WESTERN = ("àâæçéèêëîïôœùûü", "äöüßé", "áéíóúñü", "áàâãçéêíóôõú", "åäöæøé", "àèéìòù")
+SIGNS = "\xa0µμ°±×²³´®©™§·–—‘’“”…€«»"
+CLEAR_LEAD = 1.2  # of the detector's best reading over the next
+SAMPLED = 200_000  # bytes or characters
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("sccanet.windows", _as_windows)
+
+
+def _foreign_words(text: str) -> set[str]:
+    return {word for word in re.findall(r"[^\s\d,;_\"|.-]+", text) if not word.isascii()}
+
+
+def _is_western(sample: bytes) -> bool:
+    text = sample.decode("cp1252", "replace")
+    letters = {letter for letter in text.lower() if not letter.isascii()} - set(SIGNS)
+    runs_or_inner_signs = re.search(r"[^\x00-\x7f]{3}|[a-z][²³±][a-z]", text)
+    return not runs_or_inner_signs and any(letters <= set(alphabet) for alphabet in WESTERN)
+
+
+def _detected(sample: bytes, pages: list[str]) -> str | None:
+    import chardet
+
+    guesses = chardet.detect_all(sample, include_encodings=pages, ignore_threshold=True)
+    named = [guess for guess in guesses if guess["encoding"]]
+    readings = [sample.decode(str(guess["encoding"]), "replace") for guess in named]
+    rivals = [
+        g["confidence"] for g, text in zip(named, readings, strict=True) if text != readings[0]
+    ]
+    clear = named and named[0]["confidence"] > CLEAR_LEAD * max(rivals, default=0)
+    return codecs.lookup(str(named[0]["encoding"])).name if clear else None
+
+
+@dataclass
+class Decoder:
+    """Reads one analysis's files, and learns from each which words the next may hold."""
+
+    encoding: str = "auto"
+    words: set[str] = field(default_factory=set)
+    guesses: list[tuple[str, str]] = field(default_factory=list)  # what was decided, and why
+
+    def _code_page(self, path: Path, content: bytes) -> tuple[str, str]:
+        cells = re.findall(rb"[^\t\r\n,;\"]*[\x80-\xff][^\t\r\n,;\"]*", _foreign_lines(content))
+        sample = b" ".join(dict.fromkeys(cells))
+        known = {}
+        for page in CODE_PAGES:
+            with contextlib.suppress(UnicodeDecodeError):
+                known[page] = len(self.words & _foreign_words(sample.decode(page)))
+        pages = [page for page, count in known.items() if count == max(known.values())]
+        if pages and known[pages[0]]:
+            return pages[0], "it then spells names as your other files do"
+        if _is_western(sample):
+            return "cp1252", "its letters are Western European"
+        if page_found := _detected(sample, pages):
+            return page_found, "its letters fit that best"
+        raise SccanetError(
+            f"{path}: it is not UTF-8, and its code page is unclear. Save it as UTF-8, or set "
+            "input.encoding to a code page such as cp1252, cp1250, cp1251, cp932 or gbk."
+        )
+
+    def _eight_bit(self, path: Path, content: bytes) -> str:
+        content = content.removeprefix(codecs.BOM_UTF8)
+        try:
+            return content.decode()
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+        if b"\0" in content.rstrip(b"\0"):
+            return "\0 binary"
+        if self.encoding != "auto":
+            try:
+                return content.decode(self.encoding)
+            except (LookupError, UnicodeDecodeError) as error:
+                raise SccanetError(
+                    f"{path}, line {line}: it cannot be read as {self.encoding} ({error}). "
+                    "Correct input.encoding, or save the file as UTF-8."
+                ) from None
+        page, why = "utf-8", "only some stray bytes are Latin-1"
+        legacy = b"\n".join(row for row in _foreign_lines(content).split(b"\n") if not is_utf8(row))
+        if len(legacy) == len(_foreign_lines(content)) or not _is_western(legacy):
+            page, why = self._code_page(path, content)
+        text = content.decode(page, "sccanet.windows")
+        shown = min(_foreign_words(legacy.decode(page, "sccanet.windows")), default="")[:30]
+        what = f"{path} is not UTF-8 (line {line}), and was read as {page}, as in {shown!r}"
+        self.guesses.append((what, why))
+        return text
+
+    def text(self, path: Path, content: bytes) -> str:
+        """Text with \\n line ends."""
+        if content.startswith(OLD_EXCEL):
+            raise SccanetError(f"{path}: an old or locked Excel file. Save it as .xlsx or as CSV.")
+        wide = next((name for mark, name in MARKED.items() if content.startswith(mark)), None)
+        head = content[:2000]
+        if not wide and head.count(0) > len(head) / 4:
+            wide = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        with contextlib.suppress(UnicodeDecodeError):
+            text = content.decode(wide) if wide else self._eight_bit(path, content)
+            if "\x00" not in (text := text.rstrip("\x00\x1a")):
+                if not text.isascii():
+                    self.words |= _foreign_words(text[:SAMPLED])
+                return re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
+        raise SccanetError(
+            f"{path}: this is not a text file. Save it as TSV, CSV or xlsx, in UTF-8."
+        )
+
+
+def _foreign_lines(content: bytes) -> bytes:
+    return b"\n".join(line for line in content.splitlines() if not line.isascii())
+
+
+def is_utf8(content: bytes) -> bool:
+    return content.decode(errors="ignore").encode() == content
