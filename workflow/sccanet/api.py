@@ -1,7 +1,6 @@
 """The analysis in memory, for notebooks."""
 
 import warnings
-from dataclasses import replace
 from os import PathLike
 from typing import Any, TypeAlias
 
@@ -11,10 +10,11 @@ from sccanet.analyser import Analyser
 from sccanet.gate.given import given_tables
 from sccanet.gate.prepare import Prepared, prepare
 from sccanet.gate.references import match_references
-from sccanet.inputs.frames import matrix_from_frame, sheet_from_frame
+from sccanet.inputs.frames import cells_from_frame, grid_from_frame
 from sccanet.kernels.parallel import serial_blas
-from sccanet.outputs.results import MethodTables, Results
-from sccanet.outputs.tables import compare, describe
+from sccanet.outputs.gene_tables import filter_table
+from sccanet.outputs.results import Results
+from sccanet.outputs.tables import method_tables
 from sccanet.settings import Settings, resolve
 
 Source: TypeAlias = pd.DataFrame | PathLike[str] | str
@@ -22,16 +22,12 @@ Source: TypeAlias = pd.DataFrame | PathLike[str] | str
 
 def prepare_tables(expression: Source, samples: Source | None, settings: Settings) -> Prepared:
     """Pass tables through the gate, each from its file or from memory."""
-    in_memory = not isinstance(expression, str | PathLike)
     sources = {"expression": expression, "samples": samples}
     paths = {key: source for key, source in sources.items() if isinstance(source, str | PathLike)}
     settings.update(resolve(paths, settings))
-    given = given_tables(
-        settings, matrix_from_frame(pd.DataFrame(expression)) if in_memory else None
-    )
-    if isinstance(samples, pd.DataFrame):
-        given = replace(given, sheet=sheet_from_frame(samples))
-    return prepare(given, settings)
+    grid = None if "expression" in paths else grid_from_frame(pd.DataFrame(expression))
+    sheet = cells_from_frame(samples) if isinstance(samples, pd.DataFrame) else None
+    return prepare(given_tables(settings, grid, sheet), settings)
 
 
 def find_modules(
@@ -39,7 +35,7 @@ def find_modules(
 ) -> Results:
     """Find modules, with the workflow's results for the same seed.
 
-    `expression` is genes × samples, and `samples` has the columns `sample` and `condition`. Each
+    `expression` is genes × samples, and `samples` names them and their conditions or traits. Each
     is a DataFrame or a path. Any other keyword is a key of config.yaml:
 
         results = find_modules(table, sheet, methods=["multistart"], filter={"max_genes": 2000})
@@ -50,17 +46,16 @@ def find_modules(
     settings = resolve(config, source="find_modules")
     with serial_blas():
         prepared = prepare_tables(expression, samples, settings)
-        data, remarks = prepared.data, prepared.remarks
-        references = match_references(data, settings, remarks)
+        data, rows, remarks = prepared.data, prepared.rows, prepared.remarks
+        references = match_references(data, rows, settings, remarks)
         for warning in remarks.warnings:
             warnings.warn(warning, stacklevel=2)
         analyser, methods = Analyser(data, threads), {}
         for method in settings["methods"]:
             found = analyser.find(method, settings)
             remarks.notes += [f"{method}: {note}" for note in found.notes]
-            methods[method] = MethodTables(
-                **describe(data, prepared.sheet, found, settings),
-                **compare(data, references, found, settings),
+            methods[method] = method_tables(
+                method, found, data, rows, prepared.samples, references, settings, threads
             )
-    logs = (prepared.sample_log, prepared.gene_log)
-    return Results(methods, *logs, remarks.notes, remarks.warnings, settings)
+    logs = (prepared.sample_log, filter_table(rows, data, settings["methods"]))
+    return Results(methods, *logs, remarks.notes, remarks.warnings, settings, remarks.decisions)

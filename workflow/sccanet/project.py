@@ -6,7 +6,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
-FORMAT_VERSION = 1  # of configs, result folders and weight files
+FORMAT_VERSION = 2  # of result folders and weight files. Configs have their own, in the schema.
 
 
 @cache

@@ -1,81 +1,78 @@
 """Results in the formats of other programs."""
 
-import re
-from dataclasses import fields
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
-import networkx as nx
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
 
-from sccanet.outputs.atomic import write_text, writing
+from sccanet.outputs.atomic import write_text
+from sccanet.outputs.markup import DECLARATION, escaped
 from sccanet.outputs.results import MethodTables
 from sccanet.outputs.tsv import write_tsv
+from sccanet.outputs.workbook import write_workbook
 
-NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
-MOST_SHEET_ROWS, MOST_CELL_CHARACTERS = 1_000_000, 32_000
 NOT_IN_WORKBOOK = ("edges", "eigengenes")  # large, and meant for programs
+GRAPHML_TYPES = {"i": "long", "f": "double", "O": "string"}
 
 
-def write_gmt(path: Path, tables: MethodTables) -> None:
-    lines = [
-        "\t".join([str(name), f"q={members['q_value'].iloc[0]:.3g}", *members["gene"]]) + "\n"
-        for name, members in tables.modules.groupby("module", sort=False)
-    ]
-    write_text(path, "".join(lines))
+def _gmt(members: pd.DataFrame, descriptions: Mapping[str, str]) -> str:
+    genes: dict[str, list[str]] = {name: [] for name in descriptions}
+    for name, gene in zip(members.iloc[:, 0], members["gene"], strict=True):
+        genes[name].append(gene)
+    return "".join(
+        "\t".join([name, descriptions[name], *own]) + "\n" for name, own in genes.items()
+    )
 
 
 def _nodes(tables: MethodTables) -> pd.DataFrame:
-    members = tables.modules.set_index("gene")
     linked = pd.concat([tables.modules["gene"], tables.edges["gene1"], tables.edges["gene2"]])
-    nodes = members.reindex(pd.Index(linked.unique(), name="id")).reset_index()
-    return nodes.fillna({"module": "", "symbol": ""}).astype({"sign": "Int64", "hub_rank": "Int64"})
+    nodes = tables.modules.set_index("gene").reindex(pd.Index(linked.unique(), name="id"))
+    analysed = tables.genes[tables.genes["analysed"]].set_index("gene")
+    nodes[["symbol", "programmes"]] = analysed[["symbol", "programmes"]]
+    return nodes.reset_index().fillna({"module": ""}).astype({"sign": "Int64", "hub_rank": "Int64"})
 
 
-def _attributes(row: dict[Any, Any]) -> dict[str, Any]:
-    present = {key: value for key, value in row.items() if not pd.isna(value) and value != ""}
-    return {k: NOT_IN_XML.sub(" ", v) if isinstance(v, str) else v for k, v in present.items()}
+def _elements(kind: str, table: pd.DataFrame, ids: list[str]) -> tuple[str, Iterator[str]]:
+    """The declarations of a table's attributes, and an element for each row."""
+    keys, columns = [], [[f' {name}="{escaped(cell)}"' for cell in table[name]] for name in ids]
+    columns.append([">"] * len(table))
+    for name, column in table.drop(columns=ids).items():
+        key, type_ = f"{kind}_{name}", GRAPHML_TYPES[column.dtype.kind]
+        keys.append(f'<key id="{key}" for="{kind}" attr.name="{name}" attr.type="{type_}"/>\n')
+        cells = (column.round(6) if type_ == "double" and name != "q_value" else column).tolist()
+        texts = (
+            escaped(str(c)) if known else "" for c, known in zip(cells, column.notna(), strict=True)
+        )
+        columns.append([text and f'<data key="{key}">{text}</data>' for text in texts])
+    return "".join(keys), (
+        f"<{kind}{''.join(row)}</{kind}>\n" for row in zip(*columns, strict=True)
+    )
 
 
-def write_network(graphml: Path, node_path: Path, edge_path: Path, tables: MethodTables) -> None:
-    """GraphML, and the node and edge tables that Cytoscape imports."""
-    nodes = _nodes(tables)
-    edges = tables.edges.rename(columns={"gene1": "source", "gene2": "target"})
+def _graphml(nodes: pd.DataFrame, edges: pd.DataFrame) -> str:
+    node_keys, node_lines = _elements("node", nodes, ["id"])
+    edge_keys, edge_lines = _elements("edge", edges, ["source", "target"])
+    return (
+        f'{DECLARATION}<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n{node_keys}{edge_keys}'
+        f'<graph edgedefault="undirected">\n{"".join([*node_lines, *edge_lines])}</graph>\n</graphml>\n'
+    )
+
+
+def write_exports(folder: Path, tables: MethodTables) -> None:
+    """A workbook, gene sets, GraphML, and the node and edge tables that Cytoscape imports."""
+    sheets = {name: table for name, table in vars(tables).items() if name not in NOT_IN_WORKBOOK}
+    if tables.programmes.empty:
+        sheets = {name: table for name, table in sheets.items() if not name.startswith("programme")}
+    write_workbook(folder / "tables.xlsx", sheets)
+    q_values = tables.module_summary.set_index("module")["q_value"].map("q={:.3g}".format)
+    write_text(folder / "modules.gmt", _gmt(tables.modules, q_values.to_dict()))
+    support = tables.programme_summary.set_index("programme")["support"]
+    write_text(folder / "programmes.gmt", _gmt(tables.programmes, support.to_dict()))
+    nodes, edges = (
+        _nodes(tables),
+        tables.edges.rename(columns={"gene1": "source", "gene2": "target"}),
+    )
     edges.insert(2, "interaction", edges["sign"].map({1: "positive", -1: "negative"}))
-    write_tsv(node_path, nodes)
-    write_tsv(edge_path, edges)
-    graph = nx.Graph()
-    for node in map(_attributes, nodes.to_dict("records")):
-        graph.add_node(node.pop("id"), **node)
-    for edge in map(_attributes, edges.to_dict("records")):
-        graph.add_edge(edge.pop("source"), edge.pop("target"), **edge)
-    with writing(graphml) as file:
-        nx.write_graphml(graph, file, named_key_ids=False)
-
-
-def _cell(sheet: Any, value: Any) -> Any:
-    if not isinstance(value, str):
-        return None if pd.isna(value) else value
-    text = NOT_IN_XML.sub(" ", value)[:MOST_CELL_CHARACTERS]
-    if not text.startswith(("=", "#")):
-        return text or None
-    cell = WriteOnlyCell(sheet, text)
-    cell.data_type = "s"  # or it would be stored as a formula or an error
-    return cell
-
-
-def write_workbook(path: Path, tables: MethodTables) -> None:
-    """The tables for a spreadsheet. Text is typed as text: no id becomes a formula or a date."""
-    book = Workbook(write_only=True)
-    for name in (field.name for field in fields(tables) if field.name not in NOT_IN_WORKBOOK):
-        table, sheet = getattr(tables, name), book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        sheet.append(list(table.columns))
-        for row in table.head(MOST_SHEET_ROWS).itertuples(index=False):
-            sheet.append([_cell(sheet, value) for value in row])
-        if len(table) > MOST_SHEET_ROWS:
-            sheet.append([f"The rest is in {name}.tsv."])
-    with writing(path) as file:
-        book.save(file)
+    write_tsv(folder / "cytoscape_nodes.tsv", nodes)
+    write_tsv(folder / "cytoscape_edges.tsv", edges)
+    write_text(folder / "network.graphml", _graphml(nodes, edges))

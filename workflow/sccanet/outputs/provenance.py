@@ -14,6 +14,11 @@ PACKAGES = ("snakemake", "numpy", "scipy", "pandas", "numba")
 
 
 def sha256(path: Path | str) -> str:
+    """A folder's is that of its files' names and sums."""
+    if Path(path).is_dir():
+        files = sorted(file for file in Path(path).rglob("*") if file.is_file())
+        listing = "".join(f"{sha256(file)}  {file.relative_to(path)}\n" for file in files)
+        return hashlib.sha256(listing.encode()).hexdigest()
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -32,8 +37,10 @@ def run_record(
         "versions": _versions(),
         "inputs": gate["inputs"] | references["inputs"],
         "scale": gate["scale"],
+        "normalisation": gate["normalisation"],
         "shape": gate["shape"],
         "notes": gate["notes"] + references["notes"],
+        "decisions": gate["decisions"] + references["decisions"],
         "warnings": gate["warnings"] + references["warnings"],
         "settings": settings,
     }

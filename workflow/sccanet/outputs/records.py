@@ -12,6 +12,7 @@ from scipy import sparse
 
 from sccanet.errors import SccanetError
 from sccanet.outputs.atomic import check_version, damaged, writing
+from sccanet.outputs.migrations import arrays_of_format_1
 from sccanet.project import FORMAT_VERSION
 
 Record = TypeVar("Record")
@@ -40,8 +41,10 @@ def _rebuilt(kind: Any, arrays: Mapping[str, np.ndarray], prefix: str = "") -> A
         elif field.type == sparse.csr_array:
             *parts, shape = (arrays[f"{name}.{part}"] for part in SPARSE_PARTS)
             values[field.name] = sparse.csr_array(tuple(parts), shape=tuple(shape))
-        elif any(key.startswith(f"{name}.") for key in arrays):  # an optional record
-            values[field.name] = _rebuilt(get_args(field.type)[0], arrays, f"{name}.")
+        elif any(key.startswith(f"{name}.") for key in arrays):  # a record, maybe optional
+            values[field.name] = _rebuilt(
+                (*get_args(field.type), field.type)[0], arrays, f"{name}."
+            )
     return kind(**values)
 
 
@@ -55,8 +58,9 @@ def save(path: Path | str, record: Any, key: str = "") -> None:
 def load_keyed(path: Path | str, kind: type[Record]) -> tuple[Record, str]:
     try:
         with open(path, "rb") as file, np.load(file) as arrays:
-            check_version(path, int(arrays["format_version"]))
-            return _rebuilt(kind, arrays), str(arrays["key"])
+            check_version(path, version := int(arrays["format_version"]))
+            current = arrays_of_format_1(dict(arrays)) if version == 1 else arrays
+            return _rebuilt(kind, current), str(arrays["key"])
     except SccanetError:
         raise
     except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile, zlib.error) as error:

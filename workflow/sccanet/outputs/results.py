@@ -1,6 +1,6 @@
 """A run's results, whether computed in memory or read from a folder."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +8,15 @@ import pandas as pd
 
 from sccanet.errors import SccanetError
 from sccanet.outputs.atomic import read_json
+from sccanet.outputs.columns import COLUMNS, SINCE_FORMAT_2
+from sccanet.outputs.migrations import settings_of_format_1
 from sccanet.outputs.tsv import read_tsv
+from sccanet.project import FORMAT_VERSION
 from sccanet.settings import Settings
+
+
+def _empty(name: str) -> Any:
+    return field(default_factory=lambda: pd.DataFrame(columns=COLUMNS[name]))
 
 
 @dataclass(frozen=True)
@@ -24,10 +31,21 @@ class MethodTables:
     expanded: pd.DataFrame
     enrichment: pd.DataFrame
     preservation: pd.DataFrame
+    programmes: pd.DataFrame = _empty("programmes")  # noqa: RUF009
+    programme_summary: pd.DataFrame = _empty("programme_summary")  # noqa: RUF009
+    programme_eigengenes: pd.DataFrame = _empty("programme_eigengenes")  # noqa: RUF009
+    programme_traits: pd.DataFrame = _empty("programme_traits")  # noqa: RUF009
+    programme_enrichment: pd.DataFrame = _empty("programme_enrichment")  # noqa: RUF009
+    programme_preservation: pd.DataFrame = _empty("programme_preservation")  # noqa: RUF009
+    genes: pd.DataFrame = _empty("genes")  # noqa: RUF009
 
     @classmethod
-    def read(cls, folder: Path) -> "MethodTables":
-        return cls(*(read_tsv(folder / f"{field.name}.tsv") for field in fields(cls)))
+    def read(cls, folder: Path, version: int = FORMAT_VERSION) -> "MethodTables":
+        names = [f.name for f in fields(cls) if version > 1 or f.name not in SINCE_FORMAT_2]
+        tables = {name: read_tsv(folder / f"{name}.tsv") for name in names}
+        for name, table in tables.items() if version == 1 else ():
+            table[[column for column in COLUMNS[name] if column not in table]] = ""
+        return cls(**tables)
 
 
 @dataclass(frozen=True)
@@ -40,6 +58,7 @@ class Results:
     notes: list[str]
     warnings: list[str]
     settings: Settings
+    decisions: list[dict[str, str]] = field(default_factory=list)  # what, why and setting
 
     def __getitem__(self, method: str) -> MethodTables:
         return self.methods[method]
@@ -50,16 +69,14 @@ def load_results(folder: Path | str) -> Results:
     folder = Path(folder)
     if not (folder / "run.json").is_file():
         raise SccanetError(f"{folder}: there is no run.json. Give the folder of a finished run.")
-    return read_results(folder, read_json(folder / "run.json"))
-
-
-def read_results(folder: Path, run: dict[str, Any]) -> Results:
-    """`run` is the content of run.json."""
+    run = read_json(folder / "run.json")
+    version, settings = run["format_version"], run["settings"]
     return Results(
-        {method: MethodTables.read(folder / method) for method in run["settings"]["methods"]},
+        {method: MethodTables.read(folder / method, version) for method in settings["methods"]},
         read_tsv(folder / "qc/sample_qc.tsv"),
         read_tsv(folder / "qc/gene_filter.tsv"),
         run["notes"],
         run["warnings"],
-        run["settings"],
+        settings_of_format_1(settings) if version == 1 else settings,
+        run.get("decisions", []),
     )

@@ -1,63 +1,110 @@
-"""The tables that describe a method's modules."""
+"""The tables that describe a method's modules and programmes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sccanet.model.dataset import Dataset, References
+from sccanet.model.dataset import Dataset, References, Rows
 from sccanet.model.found import Found
 from sccanet.model.whitening import standardised
-from sccanet.scca.records import Selection
+from sccanet.outputs.columns import COLUMNS, FOR_BOTH
+from sccanet.outputs.gene_tables import expansion_table, gene_table
+from sccanet.outputs.programme_tables import holdings, programme_summary
+from sccanet.outputs.results import MethodTables
 from sccanet.settings import Settings
-from sccanet.stats import enrichment, preservation
-from sccanet.stats.eigengenes import eigengene
-from sccanet.stats.expansion import Expander
-from sccanet.stats.traits import associate
+from sccanet.stats.eigengenes import eigengenes
+from sccanet.stats.enrichment import enrich
+from sccanet.stats.preservation import preservation
+from sccanet.stats.samples import Samples
+from sccanet.stats.traits import Test, associate
 
-MEMBER_COLUMNS = ["module", "gene", "symbol", "q_value", "sign", "membership", "stability"]
-MEMBER_COLUMNS += ["hub_rank"]
-SUMMARY_COLUMNS = ["module", "size", "q_value", "evidence", "variance_explained", "stability"]
-SUMMARY_COLUMNS += ["hub", "hub_symbol"]
-EXPANDED_COLUMNS = ["module", "gene", "symbol", "test", "variance_explained", "q_value"]
-EXPANDED_COLUMNS += ["own_module"]
 WEAKEST_LISTED_EDGE = 0.2  # outside the modules
-SEEDS = "seeds"
 EDGE_BLOCK = 10_000
 
 
-def _members(data: Dataset, found: Found) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    members, summary, eigengenes = [], [], {}
-    for (name, genes), q, evidence in zip(
-        found.modules().items(), found.q_value, found.evidence, strict=True
-    ):
-        eigengenes[name], membership = eigengene(data.values[genes])
-        order = np.argsort(-abs(membership).round(9), kind="stable")
-        for rank, (gene, r) in enumerate(zip(genes[order], membership[order], strict=True), 1):
-            names = (name, data.genes[gene], data.symbols[gene])
-            members.append((*names, q, -1 if r < 0 else 1, r, found.stability[gene], rank))
-        hub, stability = genes[order[0]], found.stability[genes].mean()
-        scores = (q, evidence, np.mean(membership**2), stability)
-        summary.append((name, len(genes), *scores, data.genes[hub], data.symbols[hub]))
-    return (
-        pd.DataFrame(members, columns=MEMBER_COLUMNS),
-        pd.DataFrame(summary, columns=SUMMARY_COLUMNS),
-        pd.DataFrame(eigengenes, index=data.samples),
+@dataclass
+class _Describer:
+    """What modules and programmes have in common. Its tables call both `module`."""
+
+    data: Dataset
+    samples: Samples
+    references: References
+    settings: Settings
+
+    @cached_property
+    def z(self) -> np.ndarray:
+        return standardised(self.data.values)
+
+    @cached_property
+    def _tests(self) -> list[Test]:
+        return self.samples.plan_tests(self.data)[0]
+
+    def _members(
+        self, groups: Mapping[str, np.ndarray], memberships: list[np.ndarray]
+    ) -> pd.DataFrame:
+        sizes = [len(genes) for genes in groups.values()]
+        rows, r = (
+            np.concatenate([np.zeros(0, int), *groups.values()]),
+            np.concatenate([[], *memberships]),
+        )
+        number = np.repeat(np.arange(len(groups)), sizes)
+        order = np.lexsort((-abs(r).round(9), number))
+        rows, r = rows[order], r[order]
+        return pd.DataFrame(
+            {
+                "module": np.array(list(groups), object)[number],
+                "number": number,
+                "row": rows,
+                "gene": self.data.genes[rows].astype(object),
+                "symbol": self.data.symbols[rows].astype(object),
+                "sign": np.where(r < 0, -1, 1),
+                "membership": r,
+                "hub_rank": np.arange(len(rows)) - np.searchsorted(number, number) + 1,
+            }
+        )
+
+    def describe(self, groups: Mapping[str, np.ndarray]) -> dict[str, pd.DataFrame]:
+        """Without its reference, a table has only a header."""
+        data, settings, sets = self.data, self.settings, self.references.gene_sets
+        profiles, memberships = eigengenes(self.z, list(groups.values()))
+        wide = pd.DataFrame(profiles.T, data.samples, list(groups))
+        sheet = self.samples.conditions.rename_axis("sample").reset_index(name="condition")
+        tables = {name: pd.DataFrame(columns=COLUMNS[name]) for name in FOR_BOTH}
+        tables["members"] = self._members(groups, memberships)
+        tables["eigengenes"] = sheet.join(wide, on="sample")
+        tables["traits"] = associate(wide, self._tests)
+        if sets is not None:
+            sizes = (settings["enrichment"]["min_size"], settings["enrichment"]["max_size"])
+            tables["enrichment"] = enrich(groups, sets, data.genes, data.symbols, sizes)
+        if (second := self.references.second) is not None:
+            draws = (settings["preservation"]["permutations"], settings["seed"])
+            tables["preservation"] = preservation(groups, data.table.means, second, *draws)
+        return tables
+
+
+def _module_summary(members: pd.DataFrame, found: Found, programme_of: list[str]) -> pd.DataFrame:
+    groups = members.assign(share=members["membership"] ** 2).groupby("module", sort=False)
+    summary = groups.agg(
+        size=("gene", "size"),
+        variance_explained=("share", "mean"),
+        stability=("stability", "mean"),
+        hub=("gene", "first"),
+        hub_symbol=("symbol", "first"),
     )
+    own = {"q_value": found.q_value, "evidence": found.evidence, "flag": found.flags.astype(object)}
+    return summary.assign(**own, programme=programme_of).reset_index()
 
 
-def _module_names(found: Found) -> np.ndarray:
-    """For each gene, its module's name or ""."""
-    return np.array([*found.modules(), ""])[found.module_of]
-
-
-def _edges(data: Dataset, found: Found) -> pd.DataFrame:
-    pairs, names = sparse.triu(found.network, 1, format="coo"), _module_names(found)
-    module = np.where(names[pairs.row] == names[pairs.col], names[pairs.row], "")
-    kept = np.flatnonzero(((module != "") & (pairs.data > 0)) | (pairs.data >= WEAKEST_LISTED_EDGE))
+def _edges(data: Dataset, z: np.ndarray, found: Found) -> pd.DataFrame:
+    pairs, label = sparse.triu(found.network, 1, format="coo"), found.module_of
+    module = np.where(label[pairs.row] == label[pairs.col], label[pairs.row], -1)
+    kept = np.flatnonzero(((module >= 0) & (pairs.data > 0)) | (pairs.data >= WEAKEST_LISTED_EDGE))
     kept = kept[np.lexsort((pairs.col[kept], pairs.row[kept], -pairs.data[kept]))]
-    first, second, z = pairs.row[kept], pairs.col[kept], standardised(data.values)
+    first, second = pairs.row[kept], pairs.col[kept]
     blocks = np.array_split(np.arange(len(kept)), len(kept) // EDGE_BLOCK + 1)
     r = np.concatenate([np.einsum("ij,ij->i", z[first[b]], z[second[b]]) for b in blocks])
     return pd.DataFrame(
@@ -67,81 +114,43 @@ def _edges(data: Dataset, found: Found) -> pd.DataFrame:
             "weight": pairs.data[kept],
             "correlation": r,
             "sign": np.where(r < 0, -1, 1),
-            "module": module[kept],
+            "module": found.module_names()[module[kept]],
         }
     )
 
 
-def _expanded(data: Dataset, found: Found, settings: Settings) -> pd.DataFrame:
-    groups = found.significant(settings["significance"]["level"])
-    if data.seeds.any():
-        groups = {SEEDS: np.flatnonzero(data.seeds)} | groups
-    expander, names = Expander(data.table.means, settings["expansion"]["fdr"]), _module_names(found)
-    rows = [
-        (
-            name,
-            data.genes[a.gene],
-            data.symbols[a.gene],
-            a.test,
-            a.explained,
-            a.q_value,
-            names[a.gene],
-        )
-        for name, genes in groups.items()
-        for a in sorted(expander.expand(genes), key=lambda addition: -addition.explained)
-    ]
-    return pd.DataFrame(rows, columns=EXPANDED_COLUMNS)
-
-
-def describe(
-    data: Dataset, sheet: pd.DataFrame, found: Found, settings: Settings
-) -> Mapping[str, pd.DataFrame]:
-    """The tables that need only the data, by file name."""
-    members, summary, eigengenes = _members(data, found)
-    eigengenes = eigengenes.loc[sheet["sample"]]
-    return {
+def method_tables(
+    method: str,
+    found: Found,
+    everything: Dataset,
+    rows: Rows,
+    samples: Samples,
+    references: References,
+    settings: Settings,
+    threads: int = 1,
+) -> MethodTables:
+    """`everything` and `references` cover all analysed genes, of which the method may take some."""
+    taken, data = everything.taken_by(method), everything.for_method(method)
+    describer = _Describer(data, samples, references.among(taken), settings)
+    programmes = {} if found.programmes is None else found.programmes.groups()
+    own, larger = describer.describe(found.modules()), describer.describe(programmes)
+    members, held = own.pop("members"), holdings(found)
+    members["q_value"] = found.q_value[members["number"]]
+    members["stability"] = found.stability[members["row"]]
+    profiles = own["eigengenes"].set_index("sample").loc[data.samples].iloc[:, 1:].to_numpy(float).T
+    own |= {
         "modules": members,
-        "module_summary": summary,
-        "edges": _edges(data, found),
-        "eigengenes": sheet[["sample", "condition"]].join(eigengenes, on="sample"),
-        "traits": associate(eigengenes, sheet.set_index("sample")),
-        "expanded": _expanded(data, found, settings),
+        "module_summary": _module_summary(members, found, held.programme_of),
+        "edges": _edges(data, describer.z, found),
+        "expanded": expansion_table(data, found, references.seeds, settings, threads),
+        "genes": gene_table(rows, taken, describer.z, found, profiles),
+        "programme_summary": programme_summary(
+            larger["members"], larger["enrichment"], held, found, data
+        ),
     }
-
-
-def compare(
-    data: Dataset, references: References, found: Found, settings: Settings
-) -> Mapping[str, pd.DataFrame]:
-    """The tables that need a reference, by file name. Without theirs, they have only a header."""
-    enriched = pd.DataFrame(columns=enrichment.COLUMNS)
-    preserved = pd.DataFrame(columns=preservation.COLUMNS)
-    if references.gene_sets is not None:
-        sizes = (settings["enrichment"]["min_size"], settings["enrichment"]["max_size"])
-        sets = references.gene_sets
-        enriched = enrichment.enrich(found.modules(), sets, data.genes, data.symbols, sizes)
-    if references.second is not None:
-        draws = (settings["preservation"]["permutations"], settings["seed"])
-        preserved = preservation.preservation(
-            found.modules(), data.table.means, references.second, *draws
-        )
-    return {"enrichment": enriched, "preservation": preserved}
-
-
-def penalty_table(stages: Sequence[Selection]) -> pd.DataFrame:
-    """Each grid point of each stage, on the data."""
-    return pd.concat(
-        pd.DataFrame(
-            {
-                "stage": int(stage.stage) + 1,
-                "lambda1": stage.penalties[0, :, 0],
-                "lambda2": stage.penalties[0, :, 1],
-                "entropy": stage.entropy[0],
-                "empty_fits": stage.failures[0, :, 0],
-                "unconverged_fits": stage.failures[0, :, 1],
-                "selected": [
-                    [0, point] in stage.selected.tolist() for point in range(len(stage.entropy[0]))
-                ],
-            }
-        )
-        for stage in stages
+    for name, table in larger.items():
+        renamed = table.rename(columns={"module": "programme", "module_size": "programme_size"})
+        own["programmes" if name == "members" else f"programme_{name}"] = renamed
+    return MethodTables(
+        **{name: t if name.endswith("eigengenes") else t[COLUMNS[name]] for name, t in own.items()}
     )

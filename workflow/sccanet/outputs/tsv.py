@@ -1,14 +1,20 @@
 """Result tables as TSV, with every id exactly as it came."""
 
+import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sccanet.outputs.atomic import damaged, writing
 
+NEEDS_QUOTES = re.compile(r'["\t\n\r]')
+ROWS_AT_ONCE = 100_000
 TEXT_COLUMNS = (
     *("module", "gene", "gene1", "gene2", "symbol", "hub", "hub_symbol", "genes", "symbols"),
     *("sample", "condition", "term", "name", "trait", "highest", "reason", "value"),
+    *("programme", "programmes", "modules", "flag", "hubs", "hub_symbols", "support", "note"),
+    *("own_module", "nearest_module", "core_module", "redundant_with"),
 )
 
 
@@ -17,9 +23,26 @@ def _number(value: float) -> str:
     return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
+def _text(value: object) -> str:
+    text = str(value)
+    return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
+
+
+def _cells(column: pd.Series) -> np.ndarray:
+    """Each distinct value is formatted once."""
+    codes, values = pd.factorize(column)
+    texts = map(_number if column.dtype.kind == "f" else _text, values.tolist())
+    return np.array([*texts, ""], object)[codes]
+
+
 def write_tsv(path: Path | str, table: pd.DataFrame) -> None:
     with writing(path) as file:
-        table.to_csv(file, sep="\t", index=False, float_format=_number, lineterminator="\n")
+        file.write(("\t".join(map(_text, table.columns)) + "\n").encode())
+        for first in range(0, len(table), ROWS_AT_ONCE):
+            columns = [_cells(column) for _, column in table[first : first + ROWS_AT_ONCE].items()]
+            file.write(
+                "".join("\t".join(row) + "\n" for row in zip(*columns, strict=True)).encode()
+            )
 
 
 def read_tsv(path: Path | str) -> pd.DataFrame:

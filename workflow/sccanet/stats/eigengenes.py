@@ -1,18 +1,23 @@
-"""A module's summary profile, and how closely each member follows it."""
+"""Each group's summary profile, and how closely its members follow it."""
 
 import numpy as np
 
-from sccanet.model.whitening import standardised
-from sccanet.stats.evidence import first_axis
+from sccanet.model.groups import Grouping, stacks
+from sccanet.model.whitening import first_axis
 
 
-def eigengene(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first principal component of genes × samples, and each gene's correlation with it.
+def eigengenes(z: np.ndarray, groups: Grouping) -> tuple[np.ndarray, list[np.ndarray]]:
+    """First principal components, groups × samples, and each member's correlation with its own.
 
-    It has unit variance, and rises with most of the genes; on a tie, with the first.
+    `z` are standardised genes × samples. A component has unit variance, and rises with most of
+    its genes; on a tie, with the first.
     """
-    z = standardised(values)
-    axis = first_axis(z)
-    membership = z @ axis
-    side = np.sign(np.sign(membership).sum() or membership[0]) or 1
-    return side * axis * np.sqrt(len(axis) - 1), side * membership
+    profiles, memberships = np.zeros((len(groups), z.shape[1])), [np.zeros(0)] * len(groups)
+    for positions, genes in stacks(groups):
+        axes = first_axis(z[genes])
+        r = (z[genes] @ axes[..., None])[..., 0]
+        side = np.where(np.sign(r).sum(axis=1) + r[:, 0] / 2 < 0, -1, 1)[:, None]
+        profiles[positions] = side * axes * np.sqrt(z.shape[1] - 1)
+        for position, own in zip(positions, side * r, strict=True):
+            memberships[position] = own
+    return profiles, memberships

@@ -1,6 +1,7 @@
 """Over-representation of gene sets in modules, against the analysed genes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from math import lgamma
 
 import numpy as np
 import pandas as pd
@@ -11,20 +12,40 @@ from sccanet.stats.fdr import benjamini_hochberg
 
 COLUMNS = [
     *("module", "term", "name", "overlap", "module_size", "term_size", "background"),
-    *("fold_enrichment", "p_value", "p_adjusted", "genes", "symbols"),
+    *("fold_enrichment", "p_value", "p_adjusted", "genes", "symbols", "redundant_with"),
 ]
 LISTED_BELOW = 0.05  # raw p; every test counts in the adjustment, listed or not
 FEWEST_LISTED_GENES = 2
+REDUNDANT = 0.5  # a term repeats a better one that has over this share of its genes in the module
 
 
 def fisher_p(
-    overlap: np.ndarray, module_size: int, term_size: np.ndarray, background: int
+    overlap: np.ndarray, size: np.ndarray, term_size: np.ndarray, total: int
 ) -> np.ndarray:
-    """The one-sided Fisher test."""
-    from scipy.stats import hypergeom  # slow to import, and most steps never need it
+    """The one-sided Fisher test: the hypergeometric tail, summed until its terms vanish."""
+    logs = np.array([lgamma(n + 1) for n in range(total + 1)])
+    k, outside = overlap.copy(), total - term_size - size
+    margins = (
+        logs[size] + logs[total - size] + logs[term_size] + logs[total - term_size] - logs[total]
+    )
+    p, going = np.zeros(len(k)), np.arange(len(k))
+    while len(going):
+        own = k[going]
+        cells = (own, size[going] - own, term_size[going] - own, outside[going] + own)
+        term = np.exp(margins[going] - sum(logs[cell] for cell in cells))
+        p[going] += term
+        k[going] += 1
+        going = going[(np.minimum(cells[1], cells[2]) > 0) & (term >= 1e-15 * p[going])]
+    return np.minimum(p, 1)
 
-    cases, case_of = np.unique(np.column_stack([overlap, term_size]), axis=0, return_inverse=True)
-    return hypergeom.sf(cases[:, 0] - 1, background, cases[:, 1], module_size)[case_of.ravel()]
+
+def _repeated(hits: list[frozenset[int]]) -> Iterator[int | None]:
+    """For terms in order of p: the earlier one that each repeats, if any."""
+    kept: list[int] = []
+    for position, own in enumerate(hits):
+        earlier = next((i for i in kept if len(own & hits[i]) > REDUNDANT * len(own)), None)
+        kept += [position] * (earlier is None)
+        yield earlier
 
 
 def enrich(
@@ -38,25 +59,34 @@ def enrich(
     term_size = np.diff(sets.members.indptr)
     tested = np.flatnonzero((term_size >= sizes[0]) & (term_size <= sizes[1]))
     members, term_size = sets.members[tested], term_size[tested]
-    overlaps = membership(list(modules.values()), len(genes)) @ members.T
+    terms, names = sets.terms[tested].tolist(), sets.names[tested].tolist()
+    groups = membership(list(modules.values()), len(genes))
+    shared = (groups @ members.T).sorted_indices()
+    overlaps, bounds = shared.data.astype(int), shared.indptr
+    group_size = np.repeat(np.diff(groups.indptr), np.diff(bounds))
+    all_p = fisher_p(overlaps, group_size, term_size[shared.indices], len(genes))
+    in_term = [frozenset(own.tolist()) for own in np.split(members.indices, members.indptr[1:-1])]
+    ids, labels = genes.tolist(), np.where(symbols != "", symbols, genes).tolist()
     rows = []
     for row, (module, own) in enumerate(modules.items()):
-        overlap = overlaps[[row]].toarray()[0].astype(int)
-        p = np.ones(len(tested))
-        p[overlap > 0] = fisher_p(
-            overlap[overlap > 0], len(own), term_size[overlap > 0], len(genes)
+        p, overlap, term = (
+            a[bounds[row] : bounds[row + 1]] for a in (all_p, overlaps, shared.indices)
         )
-        adjusted = benjamini_hochberg(p)
         listed = np.flatnonzero((p < LISTED_BELOW) & (overlap >= FEWEST_LISTED_GENES))
-        for t in listed[np.argsort(p[listed], kind="stable")]:
-            hits = np.intersect1d(own, members.indices[members.indptr[t] : members.indptr[t + 1]])
+        if not len(listed):
+            continue
+        listed, inside = listed[np.argsort(p[listed], kind="stable")], frozenset(own.tolist())
+        adjusted = benjamini_hochberg(p * len(tested) / len(p))  # the other sets have p = 1
+        hits = [inside & in_term[t] for t in term[listed]]
+        for i, hit, earlier in zip(listed, map(sorted, hits), _repeated(hits), strict=True):
+            t = term[i]
             rows.append(
                 (
-                    *(module, sets.terms[tested[t]], sets.names[tested[t]]),
-                    *(overlap[t], len(own), term_size[t], len(genes)),
-                    *(overlap[t] / len(own) * len(genes) / term_size[t], p[t], adjusted[t]),
-                    ", ".join(genes[hits]),
-                    ", ".join(symbols[gene] or genes[gene] for gene in hits),
+                    *(module, terms[t], names[t], len(hit), len(own), term_size[t], len(genes)),
+                    *(len(hit) / len(own) * len(genes) / term_size[t], p[i], adjusted[i]),
+                    ", ".join(ids[gene] for gene in hit),
+                    ", ".join(labels[gene] for gene in hit),
+                    "" if earlier is None else terms[term[listed[earlier]]],
                 )
             )
     return pd.DataFrame(rows, columns=COLUMNS)

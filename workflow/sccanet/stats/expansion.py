@@ -3,7 +3,7 @@
 Works on partly whitened condition means, so replicates never count as observations.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import betainc
@@ -19,8 +19,7 @@ RELATION_SHARE = 0.1  # of the error rate that goes to the search for relations
 MEMBER_BLOCK = 256
 
 
-@dataclass(frozen=True)
-class Addition:
+class Addition(NamedTuple):
     gene: int
     test: str  # "regression" or "relation"
     explained: float

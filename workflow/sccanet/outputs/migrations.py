@@ -1,0 +1,27 @@
+"""What an earlier format stored, in today's terms."""
+
+import numpy as np
+
+from sccanet.model.design import Design
+from sccanet.settings import Settings, merged, resolve
+
+Arrays = dict[str, np.ndarray]
+
+
+def arrays_of_format_1(arrays: Arrays) -> Arrays:
+    """Format 1 knew only conditions, one set of genes, one kind of fit, and no flags."""
+    if "condition_of" in arrays:
+        design = vars(Design.of_conditions(arrays["condition_of"]))
+        arrays |= {f"design.{name}": value for name, value in design.items()}
+        arrays["narrow"] = np.ones(len(arrays["genes"]), bool)
+    if "sums.data" in arrays:
+        arrays |= {f"tight_{name}": value for name, value in arrays.items() if name[:5] == "sums."}
+    if "module_of" in arrays:
+        arrays["flags"] = np.full(len(arrays["evidence"]), "")
+    return arrays
+
+
+def settings_of_format_1(settings: Settings) -> Settings:
+    """Later settings, with the values that describe how the run was made."""
+    then = {"scca": {"observations": "one_replicate"}, "input": {"infer_design": False}}
+    return merged(resolve(then), settings)
