@@ -5,16 +5,17 @@ channels:
 dependencies:
   - python>=3.11
   - snakemake>=9.27,<10
+  - chardet>=7.4
   - jinja2>=3.1
   - jsonschema>=4.18
   - matplotlib>=3.8
-  - networkx>=3.2
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
   - pyyaml>=6.0
   - scipy>=1.15
+  - seaborn>=0.13
   - threadpoolctl>=3.5
   - pip
   - pip:

@@ -6,10 +6,11 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 
-from sccanet.figures.style import RED, message_figure, new_figure
+from sccanet.figures.heat import colour_key
+from sccanet.figures.style import RED, message_figure, panel, sheet, write
 from sccanet.model.found import Found
 
-MOST_LABELS = 40
+MOST_LABELS, SIDE = 30, 5  # the side is in inches
 
 
 def draw_matrix(axes: Axes, matrix: np.ndarray) -> AxesImage:
@@ -31,16 +32,24 @@ def module_heatmap(found: Found, most_genes: int) -> Figure:
     fitting = max((np.cumsum([len(genes) for genes in modules.values()]) <= most_genes).sum(), 1)
     shown = {name: genes[:most_genes] for name, genes in list(modules.items())[:fitting]}
     genes, sizes = np.concatenate(list(shown.values())), np.array([*map(len, shown.values())])
-    figure = new_figure(6.4, 5.6)
-    axes = figure.add_subplot()
-    image = draw_matrix(axes, found.network[genes][:, genes].toarray())
+    figure = sheet()
+    axes = panel(figure, 0, 0, SIDE, SIDE)
+    draw_matrix(axes, found.network[genes][:, genes].toarray())
     firsts = np.cumsum(sizes) - sizes
     for first, size in zip(firsts, sizes, strict=True):
         outline(axes, first, size)
-    step = -(-len(shown) // MOST_LABELS)
-    axes.set_yticks((firsts + (sizes + 1) / 2)[::step], list(shown)[::step], fontsize=6)
-    axes.set(
-        xlabel="Genes, by module", title=f"Edge weights in {len(shown)} of {len(modules)} modules"
+    free_from = 0.0
+    for name, middle in zip(shown, (firsts + sizes / 2) / len(genes), strict=True):
+        if middle >= free_from:
+            write(figure, -0.05, SIDE * middle, name, fontsize=6.5, ha="right")
+            free_from = middle + 1 / MOST_LABELS
+    axes.set(xticks=[], yticks=[])
+    write(
+        figure,
+        0,
+        -0.15,
+        f"Edge weights among the genes of {len(shown)} of {len(modules):,} modules",
+        fontsize=9,
     )
-    figure.colorbar(image, label="Edge weight", shrink=0.6)
+    colour_key(figure, SIDE + 0.2, 0, "Blues", ("0", "1"), "Edge weight")
     return figure

@@ -1,59 +1,76 @@
-"""Each module's expression across the conditions, as small panels.
+"""Each module's expression across the experiment, as small panels.
 
 All panels share one Axes, because dozens of Axes would take as long as the analysis.
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from sccanet.figures.style import BLUE, GREY, ORANGE, message_figure
+from sccanet.figures.style import BLUE, GREY, ORANGE, clipped, message_figure, text_width
 from sccanet.model.dataset import Dataset
-from sccanet.model.found import Found
 from sccanet.model.whitening import standardised
-from sccanet.stats.eigengenes import eigengene
+from sccanet.outputs.overview import Axis
+from sccanet.outputs.results import MethodTables
 
-MOST_MODULES, MOST_LINES, MOST_LABELS = 60, 12, 25  # the report draws every module
+MOST_MODULES, MOST_LINES = 32, 12  # the report draws every module
 COLUMNS = 4
 PANEL_WIDTH, PANEL_HEIGHT, GAP = 1.9, 0.5, 0.2  # inches
 
 
-def module_profiles(data: Dataset, found: Found, conditions: Sequence[str]) -> Figure:
-    """`conditions` gives their order along the x axis."""
-    modules = list(found.modules().items())[:MOST_MODULES]
-    if not modules:
+def module_profiles(data: Dataset, tables: MethodTables, axis: Axis) -> Figure:
+    summary = tables.module_summary.head(MOST_MODULES)
+    if summary.empty:
         return message_figure("No modules were found.")
-    z = standardised(data.table.means)[:, np.searchsorted(data.conditions, conditions)]
-    width, height = (
-        COLUMNS * (PANEL_WIDTH + GAP),
-        -(-len(modules) // COLUMNS) * (PANEL_HEIGHT + GAP),
-    )
-    figure = Figure(figsize=(width + GAP, height + 1.3))
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(-GAP, width), ylim=(-height - 0.95, 0.35))
+    z = standardised(data.table.means)[:, np.searchsorted(data.conditions, axis.conditions)]
+    ticks = [
+        (x, clipped(label, 18))
+        for x, label in axis.ticks(0.1 / PANEL_WIDTH * (1 + (axis.kind == "time")))
+    ]
+    upright = axis.kind == "time"
+    below = 0.4 if upright else 0.25 + text_width([label for _, label in ticks], 5.5)
+    width = COLUMNS * (PANEL_WIDTH + GAP)
+    height = -(-len(summary) // COLUMNS) * (PANEL_HEIGHT + GAP)
+    figure = Figure(figsize=(width + GAP, height + below + 0.35))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(-GAP, width), ylim=(-height - below, 0.35))
     axes.set_axis_off()
-    x, lines, colours, frames = np.linspace(0, PANEL_WIDTH, len(conditions)), [], [], []
-    for position, (name, genes) in enumerate(modules):
+    series = {name: np.array(axis.series) == name for name in axis.series}
+    members, lines, colours, frames = tables.modules.groupby("module"), [], [], []
+    for position, module in enumerate(summary.itertuples()):
         row, column = divmod(position, COLUMNS)
         left, bottom = column * (PANEL_WIDTH + GAP), -(row + 1) * (PANEL_HEIGHT + GAP)
-        membership = eigengene(data.values[genes])[1]
-        strongest = np.argsort(-abs(membership))[:MOST_LINES]
-        shown = z[genes[strongest]]
+        strongest = members.get_group(module.module).head(MOST_LINES)
+        shown = z[np.searchsorted(data.genes, strongest["gene"].to_numpy(str))]
         scaled = (shown - shown.min()) / max(np.ptp(shown), 1e-9) * PANEL_HEIGHT * 0.95
-        lines += [np.column_stack([left + x, bottom + y]) for y in scaled]
-        colours += [BLUE if r >= 0 else ORANGE for r in membership[strongest]]
+        for own in series.values():
+            x = left + PANEL_WIDTH * axis.x[own] + ([-0.02, 0.02] if own.sum() == 1 else 0)
+            lines += [np.column_stack(np.broadcast_arrays(x, bottom + y[own])) for y in scaled]
+            colours += [BLUE if sign > 0 else ORANGE for sign in strongest["sign"]]
         frames.append([(left, bottom + PANEL_HEIGHT), (left, bottom), (left + PANEL_WIDTH, bottom)])
-        q = found.q_value[position]
-        title = f"{name}: {len(genes)} genes" + ("" if np.isnan(q) else f", q = {q:.2g}")
-        axes.text(left, bottom + PANEL_HEIGHT + 0.03, title, fontsize=7)
+        q = "" if np.isnan(module.q_value) else f", q = {module.q_value:.2g}"
+        axes.text(
+            left,
+            bottom + PANEL_HEIGHT + 0.03,
+            f"{module.module}: {module.size} genes{q}",
+            fontsize=7,
+        )
     axes.add_collection(LineCollection(lines, colors=colours, linewidths=0.6, alpha=0.75))
     axes.add_collection(LineCollection(frames, colors=GREY, linewidths=0.5))
-    step = -(-len(conditions) // MOST_LABELS)
-    for left in np.arange(min(COLUMNS, len(modules))) * (PANEL_WIDTH + GAP):
-        for offset, label in zip(x[::step], conditions[::step], strict=True):
-            place = (left + offset, -height - 0.05)
-            axes.text(*place, label[:18], fontsize=5.5, rotation=90, ha="center", va="top")
-    heading = f"Standardised condition means of {len(modules)} of {len(found.evidence)} modules."
+    look = {"fontsize": 5.5, "ha": "center", "va": "top"}
+    for left in np.arange(min(COLUMNS, len(summary))) * (PANEL_WIDTH + GAP):
+        for offset, label in ticks:
+            axes.text(
+                left + PANEL_WIDTH * offset,
+                -height - 0.05,
+                label,
+                look,
+                rotation=90 * (not upright),
+            )
+        for name, own in series.items():
+            if name and (room := int(np.ptp(axis.x[own]) * PANEL_WIDTH / 0.048)) > 2:
+                middle = (axis.x[own].min() + axis.x[own].max()) / 2
+                axes.text(left + PANEL_WIDTH * middle, -height - 0.16, clipped(name, room), look)
+    axes.text(width / 2, -height - below + 0.05, axis.title, fontsize=7, ha="center")
+    heading = f"Standardised profiles of {len(summary)} of {len(tables.module_summary):,} modules."
     axes.text(0, 0.12, f"{heading} Orange genes run against their module.", fontsize=9)
     return figure

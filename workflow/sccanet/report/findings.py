@@ -1,21 +1,37 @@
 """What a run found, in words, and what to try when it found little."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
 
+from sccanet.outputs.overview import SIGNIFICANT, Axis, Leaders, leaders
 from sccanet.outputs.results import MethodTables
 
-ENRICHED = 0.05
 HUGE_SHARE, HUGE_SIZE = 0.25, 30
-HIGHLIGHTS = 5
+LEADS = 10
+NEAR_PEAK = 0.8
+
+
+@dataclass(frozen=True)
+class Lead:
+    name: str
+    size: int
+    what: str  # its best gene set, or else its hubs
+    where: str  # where it is high, or which trait it follows
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.size:,} genes: {self.what}" + f"; {self.where}" * bool(
+            self.where
+        )
 
 
 @dataclass(frozen=True)
 class Finding:
     headline: str
     advice: list[str]
-    highlights: pd.DataFrame  # the best term of the most enriched modules
+    leads: list[Lead]
+    weight: tuple[bool, bool, int]  # the method with the greatest comes first
 
 
 def counted(number: int, noun: str) -> str:
@@ -45,18 +61,61 @@ def _advice(summary: pd.DataFrame, genes: int, level: float) -> list[str]:
     return advice
 
 
+def _where(name: str, groups: Leaders, axis: Axis) -> Iterator[str]:
+    profile = groups.eigengenes[name] - groups.eigengenes[name].median()
+    tests = groups.traits[
+        (groups.traits["group"] == name) & (groups.traits["p_adjusted"] <= SIGNIFICANT)
+    ]
+    tests = tests[(tests["trait"] != "condition") | ("condition" in axis.traits)]
+    if axis.kind != "cohort" or tests.empty:
+        word, side = (
+            ("highest", profile) if profile.max() >= -profile.min() / 2 else ("lowest", -profile)
+        )
+        peaks = side[side >= NEAR_PEAK * side.max()].nlargest(2).index
+        yield f"{word} in {' and '.join(peaks)}"
+    for test in tests.head(1).itertuples():
+        if test.test.startswith("correlation"):
+            yield f"{'rises' if test.effect > 0 else 'falls'} with {test.trait} (r = {test.effect:.2f})"
+        else:
+            yield f"differs by {test.trait}" + f", highest in {test.highest}" * (
+                axis.kind == "cohort"
+            )
+
+
+def leads(groups: Leaders, axis: Axis) -> list[Lead]:
+    found = []
+    for name, row in groups.summary.iterrows():
+        what = (
+            f"{row['name']} (adjusted p = {row['p_adjusted']:.0e})"
+            if row["name"]
+            else f"around {row['hubs']}"
+        )
+        found.append(Lead(name, int(row["size"]), what, "; ".join(_where(name, groups, axis))))
+    return found
+
+
 def finding(
-    method: str, tables: MethodTables, notes: list[str], genes: int, level: float
+    method: str, tables: MethodTables, notes: list[str], axis: Axis, level: float
 ) -> Finding:
-    summary = tables.module_summary
-    best = tables.enrichment.drop_duplicates("module")
-    best = best[best["p_adjusted"] <= ENRICHED].sort_values("p_adjusted", kind="stable")
-    counts = []
+    summary, genes = tables.module_summary, int(tables.genes["analysed"].sum())
+    significant, counts = int((summary["q_value"] <= level).sum()), []
     if summary["q_value"].notna().any():
-        counts.append(f"{(summary['q_value'] <= level).sum():,} significant (q ≤ {level:g})")
+        counts.append(f"{significant:,} significant (q ≤ {level:g})")
     if len(tables.enrichment):
-        counts.append(f"{len(best):,} enriched for a gene set (adjusted p ≤ {ENRICHED})")
-    found = f"{counted(len(summary), 'module')} with {counted(summary['size'].sum(), 'gene')}"
-    headline = f"{method} found {found if len(summary) else 'no modules'}"
-    headline += f": {', '.join(counts)}." if counts else "."
-    return Finding(headline, notes + _advice(summary, genes, level), best.head(HIGHLIGHTS))
+        enriched = tables.enrichment["module"][tables.enrichment["p_adjusted"] <= SIGNIFICANT]
+        counts.append(f"{enriched.nunique():,} enriched for a gene set")
+    if flagged := (summary["flag"] != "").sum():
+        counts.append(f"{flagged:,} flagged as artefacts")
+    larger = f"{counted(len(tables.programme_summary), 'programme')} and " * (
+        not tables.programmes.empty
+    )
+    found = f"{larger}{counted(len(summary), 'module')}" if len(summary) else "no modules"
+    headline = f"{method} found {found} among {genes:,} genes"
+    headline += f". Of the modules: {', '.join(counts)}." if counts else "."
+    weight = (significant > 0, not tables.programmes.empty, significant)
+    return Finding(
+        headline,
+        notes + _advice(summary, genes, level),
+        leads(leaders(tables, LEADS), axis),
+        weight,
+    )

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from sccanet.gate.filters import thresholds
-from sccanet.gate.values import COUNT_OFFSET, LINEAR_OFFSET
-from sccanet.settings import BASELINES, Settings, null_table_count, stage_grids
+from sccanet.gate.filters import gene_limits, thresholds
+from sccanet.gate.values import BY_RATIOS
+from sccanet.settings import BASELINES, Settings, as_in_paper, stage_grids
 
 CITATIONS = {
     "Amini et al. 2013": "Amini, Chen, Bickel and Levina (2013). Ann. Stat. 41:2097–2122.",
@@ -27,24 +27,31 @@ def _input_text(run: dict[str, Any], left_out: list[str]) -> list[str]:
     settings, shape = run["settings"], run["shape"]
     text = [f"Samples left out: {', '.join(left_out)}."] if left_out else []
     if run["scale"] != "log":
-        kind, offset = (
-            ("Counts", COUNT_OFFSET) if run["scale"] == "counts" else ("Values", LINEAR_OFFSET)
-        )
         text.append(
-            f"{kind} were normalised by the median of ratios (Anders and Huber 2010) and "
-            f"transformed to log2(x + {offset})."
+            run["normalisation"].replace(
+                f"by {BY_RATIOS}", f"by {BY_RATIOS} (Anders and Huber 2010)"
+            )
         )
     if removed := settings["input"]["batch"] + settings["input"]["covariates"]:
         text.append(f"The effects of {', '.join(removed)} were regressed out.")
     rules = [
         THRESHOLDS[name].format(limit) for name, limit in thresholds(settings["filter"]).items()
     ]
-    which = "most variable genes" if shape["genes"] == settings["filter"]["max_genes"] else "genes"
+    survey = "multistart" in settings["methods"]
+    genes, limits = (
+        shape["genes" if survey else "narrow_genes"],
+        gene_limits(settings["filter"]["max_genes"]),
+    )
+    which = "most variable genes" if genes == limits[not survey] else "genes"
     text.append(
-        f"We analysed the {shape['genes']:,} {which}{' with ' * bool(rules)}{', '.join(rules)} in "
+        f"We analysed the {genes:,} {which}{' with ' * bool(rules)}{', '.join(rules)} in "
         f"{shape['samples']} samples from {shape['conditions']} conditions, with sccanet "
         f"{run['versions']['sccanet']} (seed {run['seed']})."
     )
+    if genes > shape["narrow_genes"] and len(settings["methods"]) > 1:
+        text.append(
+            f"Methods other than multi-start SCCA took the {shape['narrow_genes']:,} most variable."
+        )
     return text
 
 
@@ -53,17 +60,23 @@ def _scca_text(settings: Settings) -> list[str]:
     grids = "; ".join(", ".join(f"{value:g}" for value in grid) for grid in stage_grids(scca))
     unit = " times the penalty that empties half of the fits" * (scca["grid"] == "relative")
     share = 1 if scca["search"] == "disjoint" else scca["fraction"]
+    draws = "one replicate for each condition and " * as_in_paper(scca)
     text = [
         "Following Wang et al. 2015, L1-penalised sparse canonical correlation analysis "
         f"(Lee et al. 2011) was fitted to {scca['partitions']} random partitions of each of "
-        f"{scca['subsamples']} draws of one replicate for each condition and {share:.0%} of the "
+        f"{scca['subsamples']} draws of {draws}{share:.0%} of the "
         f"genes. Successive stages searched the penalties ({grids}){unit}, and removed the genes "
         f"that they found. In each, up to {scca['select']} edge weight matrices of lowest entropy "
         "were clustered, and modules were formed by majority vote."
     ]
     if scca["prior_genes"]:
         text.append(f"Known pathway genes had {scca['prior_penalty']:g} times the penalty.")
-    if "scca" in methods:
+    if not as_in_paper(scca):
+        text.append(
+            "Unlike there, all samples were observations, each fit searched the genes nearest to its "
+            "start, and clusters were the genes that recurred together among the fits."
+        )
+    elif "scca" in methods:
         text.append(
             f"Clusters were Ward's, of fewer than {clustering['ward']['size_below']} genes."
         )
@@ -81,30 +94,31 @@ def methods_paragraph(
     """The paragraph, and the references that it cites."""
     settings, text = run["settings"], _input_text(run, left_out)
     methods = settings["methods"]
-    if settings["knorm"]["enabled"] and methods != ["multistart"]:
-        scope = (
-            "Except for multi-start SCCA, dependence" if "multistart" in methods else "Dependence"
+    paper = as_in_paper(settings["scca"])
+    normalised = [m for m in methods if m in BASELINES or (paper and m != "multistart")]
+    if settings["knorm"]["enabled"] and normalised:
+        text.append(
+            f"For {', '.join(normalised)}, dependence between conditions was removed by Knorm "
+            "(Teng and Huang 2009)."
         )
-        text.append(f"{scope} between conditions was removed by Knorm (Teng and Huang 2009).")
     if {"scca", "scca.sbm"} & set(methods):
         text += _scca_text(settings)
     if "multistart" in methods:
         text.append(
             "Multi-start SCCA, sccanet's extension of Wang et al. 2015, started small sparse CCA "
-            f"fits from every gene in each of {settings['multistart']['rounds']} random partitions "
-            "of the partly whitened samples. Genes were clustered by average linkage on how often "
+            f"fits from every gene in each of {settings['multistart']['rounds']} partitions "
+            "of its neighbours, on partly whitened samples. Genes were clustered by average linkage on how often "
             f"they were selected together, with a cut at "
-            f"{settings['clustering']['multistart_cut']:g}."
+            f"{settings['clustering']['multistart_cut']:g}. Programmes are the dominant "
+            "expression profiles, and the genes that correlate with the best modules."
         )
     if compared := [method for method in methods if method in BASELINES]:
         cuts = " (Langfelder et al. 2008)" * any(m.startswith("module") for m in compared)
         text.append(f"For comparison we ran {', '.join(compared)}{cuts}, as in Wang et al. 2015.")
-    shape = (run["shape"]["genes"], run["shape"]["conditions"])
-    nulls = null_table_count(*shape, settings["significance"]["null_tables"])
-    if nulls and len(compared) < len(methods):
+    if settings["significance"]["null_tables"] and len(compared) < len(methods):
         text.append(
             "q-values compare the evidence for each SCCA module with that for the modules found "
-            f"in {nulls} shuffled table{'s' * (nulls > 1)} of independent genes."
+            "in shuffled tables of independent genes that have the data's sample covariance."
         )
     if settings["gene_sets"]:
         text.append(
@@ -113,8 +127,8 @@ def methods_paragraph(
         )
     if traits:
         text.append(
-            "Module eigengenes were tested against traits with conditions as the units or blocks, "
-            "with Benjamini–Hochberg adjustment over all tests."
+            "Eigengenes were tested against traits by F tests, among or within the conditions or "
+            "subjects in which a trait varies, with Benjamini–Hochberg adjustment."
         )
     if settings["preservation"]["expression"]:
         draws = settings["preservation"]["permutations"]

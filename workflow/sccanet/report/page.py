@@ -1,18 +1,32 @@
 """Fill a template. Everything that users wrote is escaped."""
 
 import base64
+import struct
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from sccanet.model.dataset import Dataset
-from sccanet.outputs.results import Results
-from sccanet.outputs.tables import SEEDS
-from sccanet.report.findings import Finding
+from sccanet.model.dataset import Dataset, Rows
+from sccanet.outputs.gene_tables import SEEDS
+from sccanet.outputs.overview import ROWS, Axis, experiment_axis, leaders
+from sccanet.outputs.results import MethodTables
+from sccanet.outputs.tsv import read_tsv
+from sccanet.report.findings import Finding, finding
 from sccanet.report.methods_text import methods_paragraph
-from sccanet.report.payload import module_payload
+from sccanet.report.payload import gene_payload, method_payload
+from sccanet.stats.samples import Samples
+
+TOLD_LEADS = 5
+
+
+def _pixel_width(path: Path) -> int:
+    with path.open("rb") as file:
+        return struct.unpack(">I", file.read(20)[16:])[0]
 
 
 def _embedded_png(path: Path | str) -> str:
@@ -36,41 +50,69 @@ def render(template: str, **context: Any) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= {"png": _embedded_png, "shown": _shown}
+    environment.filters |= {"png": _embedded_png, "pixel_width": _pixel_width, "shown": _shown}
     return environment.get_template(template).render(**context)
 
 
-def report_page(
-    run: dict[str, Any],
-    results: Results,
-    data: Dataset,
-    findings: dict[str, Finding],
-    penalties: tuple[pd.DataFrame, Path] | None,
-) -> str:
-    """`penalties` are the table and the figure of the λ search, if a method made one."""
-    samples, methods = results.sample_qc, results.methods
-    conditions = list(samples["condition"][samples["used"]].unique())
-    total = sum(len(tables.module_summary) for tables in methods.values())
+@dataclass(frozen=True)
+class Analysis:
+    """All that the report tells of."""
+
+    run: dict[str, Any]  # settings, notes and provenance
+    data: Dataset
+    rows: Rows
+    samples: Samples
+    sample_log: pd.DataFrame
+    neighbours: np.ndarray
+    methods: dict[str, MethodTables]
+    notes: dict[str, list[str]]  # each method's
+
+    @cached_property
+    def axis(self) -> Axis:
+        tests = [leaders(tables, ROWS).traits for tables in self.methods.values()]
+        return experiment_axis(self.samples, max(tests, key=len))
+
+    @cached_property
+    def findings(self) -> dict[str, Finding]:
+        """The method with findings comes first."""
+        level = self.run["settings"]["significance"]["level"]
+        found = {m: finding(m, t, self.notes[m], self.axis, level) for m, t in self.methods.items()}
+        return dict(sorted(found.items(), key=lambda item: item[1].weight, reverse=True))
+
+    def record(self) -> dict[str, Any]:
+        """The content of run.json, with the findings as the terminal shows them."""
+        lines = []
+        for number, found in enumerate(self.findings.values()):
+            first = [f"  {lead}" for lead in found.leads[: TOLD_LEADS * (number == 0)]]
+            lines += [found.headline, *found.advice, *first]
+        return self.run | {"findings": lines}
+
+
+def report_page(analysis: Analysis, folder: Path) -> str:
+    """`folder` holds the figures. Those that it lacks are left out."""
+    log, methods = analysis.sample_log, {m: analysis.methods[m] for m in analysis.findings}
     traits = any(len(tables.traits) for tables in methods.values())
     paragraph, references = methods_paragraph(
-        run, list(samples["sample"][~samples["used"]]), traits
+        analysis.run, list(log["sample"][~log["used"]]), traits
     )
     expanded = next(iter(methods.values())).expanded
+    searched = next((m for m in methods if (folder / m / "penalties.tsv").exists()), None)
+    grows_seeds = analysis.run["settings"]["expansion"]["seed_genes"]
     return render(
         "report.html",
-        run=run,
-        findings=findings,
-        samples=samples.sort_values("status", key=lambda status: status == "ok", kind="stable"),
-        grown_seeds=expanded[expanded["module"] == SEEDS] if data.seeds.any() else None,
-        penalties=penalties,
+        run=analysis.run,
+        folder=folder,
+        findings=analysis.findings,
+        tables=methods,
+        samples=log.sort_values("status", key=lambda status: status == "ok", kind="stable"),
+        grown_seeds=expanded[expanded["module"] == SEEDS] if grows_seeds else None,
+        searched=searched,
+        penalties=read_tsv(folder / searched / "penalties.tsv") if searched else None,
         paragraph=paragraph,
         references=references,
         payload={
-            "conditions": conditions,
-            "level": run["settings"]["significance"]["level"],
-            "methods": [
-                {"name": name, "modules": module_payload(tables, data, conditions, total)}
-                for name, tables in methods.items()
-            ],
+            "level": analysis.run["settings"]["significance"]["level"],
+            "genes": gene_payload(analysis.data, analysis.rows, analysis.neighbours, analysis.axis),
+            "methods": [method_payload(m, tables, analysis.axis) for m, tables in methods.items()],
         },
     )

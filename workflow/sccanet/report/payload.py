@@ -1,87 +1,150 @@
-"""The modules as compact data for the page's script. The TSV files hold what is cut here."""
+"""The results as compact data for the page's script. The TSV files hold what is cut here.
+
+A gene is its row's position in the user's table, once that is sorted by id.
+"""
 
 import base64
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sccanet.model.dataset import Dataset
+from sccanet.model.dataset import Dataset, Rows
 from sccanet.model.whitening import standardised
+from sccanet.outputs.overview import Axis, leaders
 from sccanet.outputs.results import MethodTables
+from sccanet.report.findings import leads
 
-PROFILE_VALUES = 3_000_000  # one byte each, over all modules of all methods
-LISTED_ROWS = 20_000  # of each kind of table, likewise
-MOST_LINES, MOST_NODES, MOST_EDGES, MOST_ROWS = 25, 30, 120, 25
+PROFILE_VALUES = 3_000_000  # one byte each. Beyond that, neighbouring conditions are averaged.
+LISTED_ROWS = 12_000  # of each kind of table, over all groups of a method
+MOST_ROWS, MOST_PROGRAMMES, PARTNERS = 25, 100, 6
 
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, float):
-        return float(f"{value:.3g}") if np.isfinite(value) else None
-    return value
+Lists = dict[str, list[list[Any]]]
 
 
-def _by_module(
-    table: pd.DataFrame, columns: list[str], most: int | None = None
-) -> dict[str, list[list[Any]]]:
-    rows = defaultdict(list)
-    for module, *cells in table[["module", *columns]].itertuples(index=False):
-        rows[module].append(cells)
-    return defaultdict(
-        list, {m: [list(map(_plain, r)) for r in own[:most]] for m, own in rows.items()}
+def _packed(values: np.ndarray, kind: str) -> str:
+    return base64.b64encode(np.ascontiguousarray(np.rint(values), kind).tobytes()).decode()
+
+
+def _plain(column: pd.Series) -> list[Any]:
+    if column.dtype.kind != "f":
+        return column.tolist()
+    return [float(f"{value:.3g}") if value == value else None for value in column.tolist()]
+
+
+def _by_group(table: pd.DataFrame, columns: list[str], most: int | None = None) -> Lists:
+    """The table's first column names the groups."""
+    key, rows = table.columns[0], defaultdict(list)
+    table = table if most is None else table.groupby(key, sort=False).head(most)
+    for name, *cells in zip(*(_plain(table[c]) for c in [key, *columns]), strict=True):
+        rows[name].append(cells)
+    return rows
+
+
+def gene_payload(data: Dataset, rows: Rows, neighbours: np.ndarray, axis: Axis) -> dict[str, Any]:
+    """`neighbours` are each analysed gene's closest, itself first."""
+    means = data.table.means[:, np.searchsorted(data.conditions, axis.conditions)]
+    step, series = -(-means.size // PROFILE_VALUES), pd.factorize(np.array(axis.series))[0]
+    starts = np.flatnonzero(
+        (np.arange(len(series)) % step == 0) | (np.diff(series, prepend=0) != 0)
     )
+    widths = np.diff(starts, append=len(series))
+    profiles = standardised(np.add.reduceat(means, starts, axis=1) / widths)
+    z, partners = standardised(data.values).astype(np.float32), neighbours[:, 1 : 1 + PARTNERS]
+    r = np.column_stack([np.einsum("ij,ij->i", z, z[column]) for column in partners.T])
+    return {
+        "ids": rows.genes.tolist(),
+        "symbols": rows.symbols.tolist(),
+        "loci": np.where(rows.loci == rows.genes, "", rows.loci).tolist(),
+        "analysed": _packed(np.flatnonzero(rows.reasons == ""), "<i4"),
+        "profiles": _packed(profiles * 127, "i1"),
+        "partners": _packed(partners, "<i4"),
+        "partnerCorrelations": _packed(100 * r, "i1"),
+        "axis": {
+            "title": axis.title + f", as means of {step}" * (step > 1),
+            "x": (np.add.reduceat(axis.x, starts) / widths).round(4).tolist(),
+            "series": [axis.series[i] for i in starts],
+            "ticks": axis.ticks(0.07 if axis.kind == "time" else 0.028),
+            "upright": axis.kind == "time",
+        },
+    }
 
 
-def _as_bytes(profiles: np.ndarray) -> str:
-    scaled = np.rint(profiles / max(abs(profiles).max(), 1e-9) * 127).astype(np.int8)
-    return base64.b64encode(scaled.tobytes()).decode()
-
-
-def module_payload(
-    tables: MethodTables, data: Dataset, conditions: Sequence[str], all_modules: int
+def _groups(
+    summary: pd.DataFrame, members: pd.DataFrame, others: list[pd.DataFrame], row_of: pd.Series
 ) -> list[dict[str, Any]]:
-    """`all_modules` counts every method's, which share the page's budget."""
-    lines = int(np.clip(PROFILE_VALUES // (max(all_modules, 1) * len(conditions)), 1, MOST_LINES))
-    most = int(np.clip(LISTED_ROWS // max(all_modules, 1), 3, MOST_ROWS))
-    z = standardised(data.table.means)[:, np.searchsorted(data.conditions, conditions)]
-    genes = _by_module(tables.modules, ["gene", "symbol", "sign", "membership", "stability"])
-    edges = _by_module(
-        tables.edges[tables.edges["module"] != ""], ["gene1", "gene2", "weight", "sign"]
+    """What modules and programmes both have. `others` are their enrichment, traits, preservation."""
+    most = int(np.clip(LISTED_ROWS // max(len(summary), 1), 2, MOST_ROWS))
+    enrichment, traits, preservation = others
+    distinct = enrichment[enrichment["redundant_with"] == ""]
+    scores = [name for name in ("membership", "stability") if name in members]
+    parts = {
+        "genes": _by_group(
+            members.assign(row=members["gene"].map(row_of)).round(2), ["row", *scores]
+        ),
+        "terms": _by_group(distinct, ["term", "name", "overlap", "term_size", "p_adjusted"], most),
+        "traits": _by_group(traits, ["trait", "test", "effect", "highest", "p_adjusted"], most),
+        "preserved": _by_group(
+            preservation, ["shared_genes", "correlation", "z_score", "p_adjusted", "note"]
+        ),
+    }
+    counts = enrichment.iloc[:, 0].value_counts().to_dict()
+    return [
+        {
+            "name": name,
+            "termCount": counts.get(name, 0),
+            **{k: own[name] for k, own in parts.items()},
+        }
+        for name in summary.iloc[:, 0]
+    ]
+
+
+def method_payload(method: str, tables: MethodTables, axis: Axis) -> dict[str, Any]:
+    genes, summary = tables.genes, tables.module_summary
+    analysed = genes[genes["analysed"]]
+    row_of = pd.Series(analysed.index, analysed["gene"])
+    most = int(np.clip(LISTED_ROWS // max(len(summary), 1), 2, MOST_ROWS))
+    inside = tables.edges[tables.edges["module"] != ""].round(2)
+    ends = {end: inside[end].map(row_of) for end in ("gene1", "gene2")}
+    edges = _by_group(
+        inside[["module", "weight", "sign"]].assign(**ends), [*ends, "weight", "sign"], 5 * most
     )
-    terms = _by_module(
-        tables.enrichment, ["term", "name", "overlap", "term_size", "p_adjusted"], most
+    gained = tables.expanded.groupby("module", sort=False).head(most)
+    added = _by_group(
+        gained.assign(row=gained["gene"].map(row_of)), ["row", "variance_explained", "q_value"]
     )
-    traits = _by_module(tables.traits, ["trait", "test", "effect", "highest", "p_adjusted"], most)
-    added = _by_module(tables.expanded, ["gene", "symbol", "variance_explained", "q_value"], most)
-    preserved = _by_module(
-        tables.preservation, ["shared_genes", "correlation", "z_score", "p_adjusted"]
+    added_counts = tables.expanded["module"].value_counts().to_dict()
+    modules = _groups(
+        summary, tables.modules, [tables.enrichment, tables.traits, tables.preservation], row_of
     )
-    totals = [table["module"].value_counts() for table in (tables.enrichment, tables.expanded)]
-    modules = []
-    for row in tables.module_summary.itertuples():
-        name = str(row.module)
-        ids = [member[0] for member in genes[name]]
-        node = {gene: i for i, gene in enumerate(ids[:MOST_NODES])}
-        links = [
-            [node[a], node[b], *rest] for a, b, *rest in edges[name] if a in node and b in node
-        ]
-        modules.append(
-            {
-                "name": name,
-                "q": _plain(row.q_value),
-                "stability": _plain(row.stability),
-                "genes": genes[name],
-                "profiles": _as_bytes(z[np.searchsorted(data.genes, ids[:lines])]),
-                "nodes": len(node),
-                "edges": links[: min(MOST_EDGES, 5 * most)],
-                "terms": terms[name],
-                "termCount": int(totals[0].get(name, 0)),
-                "traits": traits[name],
-                "added": added[name],
-                "addedCount": int(totals[1].get(name, 0)),
-                "preserved": preserved[name],
-            }
-        )
-    return modules
+    own = zip(
+        *(_plain(summary[c]) for c in ("q_value", "stability", "flag", "programme")), strict=True
+    )
+    for module, (q, stability, flag, programme) in zip(modules, own, strict=True):
+        name = module["name"]
+        module |= {"q": q, "stability": stability, "flag": flag, "programme": programme}
+        module |= {
+            "edges": edges[name],
+            "added": added[name],
+            "addedCount": added_counts.get(name, 0),
+        }
+
+    others = [tables.programme_enrichment, tables.programme_traits, tables.programme_preservation]
+    programmes = _groups(tables.programme_summary, tables.programmes, others, row_of)
+    described = leads(leaders(tables, MOST_PROGRAMMES), axis) if programmes else []
+    for programme, lead, row in zip(
+        programmes, described, tables.programme_summary.itertuples(), strict=True
+    ):
+        held = row.modules.split(", ") if row.modules else []
+        programme |= {"where": lead.where, "support": row.support, "modules": held}
+    reason_of, reasons = pd.factorize(genes["reason"])
+    return {
+        "name": method,
+        "modules": modules,
+        "programmes": programmes,
+        "reasons": list(reasons),
+        "reasonOf": _packed(reason_of, "i1"),
+        "nearest": _packed(pd.Index(summary["module"]).get_indexer(genes["nearest_module"]), "<i4"),
+        "nearestCorrelations": _packed(100 * genes["correlation"].astype(float).fillna(0), "i1"),
+    }

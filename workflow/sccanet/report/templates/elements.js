@@ -13,14 +13,16 @@ const svg = (tag, attributes = {}, children = []) =>
 
 function shown(value) {
   if (value === null || value === undefined) return "–";
+  if (value instanceof Node) return value;
   if (typeof value !== "number" || Number.isInteger(value)) return String(value);
   return Math.abs(value) < 0.001 ? value.toExponential(1) : value.toPrecision(2);
 }
 const clipped = (text, length) => (text.length > length ? text.slice(0, length - 1) + "…" : text);
-const geneLabel = ([id, symbol]) => symbol || id;
+const groupLink = (method, name) => (name ? html("a", { href: `#${method.name}/${name}` }, [name]) : "");
+const joined = (parts) => html("span", {}, parts.flatMap((part, i) => (i ? [", ", part] : [part])));
+const tableRow = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, [shown(cell)])));
 
 function table(header, rows) {
-  const line = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, [shown(cell)])));
-  const parts = [html("thead", {}, [line("th", header)]), html("tbody", {}, rows.map((row) => line("td", row)))];
-  return html("div", { class: "scroll" }, [html("table", {}, parts)]);
+  const parts = [html("thead", {}, [tableRow("th", header)]), html("tbody", {}, rows.map((row) => tableRow("td", row)))];
+  return html("div", { class: "scroll", tabindex: 0 }, [html("table", {}, parts)]);
 }
