@@ -3,15 +3,19 @@
 import csv
 import hashlib
 import http.client
+import time
+import urllib.error
 import urllib.request
 from dataclasses import dataclass
+from email.utils import mktime_tz, parsedate_tz
 from pathlib import Path
 
 from sccanet.errors import SccanetError, suggestion
 from sccanet.outputs.atomic import writing
 from sccanet.project import ROOT
 
-TIMEOUT_SECONDS = 30
+TIMEOUT_SECONDS, MOST_WAIT_SECONDS, ATTEMPTS = 30, 120, 4
+BUSY = (429, 503)
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,31 @@ def listed_source(name: str) -> Source:
     return sources[name]
 
 
+def _asked_wait(retry_after: str, default: float) -> float:
+    """Retry-After is a number of seconds, or a date."""
+    if retry_after.strip().isdecimal():
+        return int(retry_after)
+    date = parsedate_tz(retry_after)
+    return max(mktime_tz(date) - time.time(), 0) if date else default
+
+
+def _download(url: str) -> bytes:
+    """A busy server is asked again after the wait that it names, unless that is too long."""
+    attempt, waited = 0, 0.0
+    while True:
+        attempt += 1
+        try:
+            with urllib.request.urlopen(url, timeout=TIMEOUT_SECONDS) as response:
+                return response.read()
+        except urllib.error.HTTPError as error:
+            wait = _asked_wait(error.headers.get("Retry-After", ""), 2 ** (attempt - 1))
+            error.close()
+            if error.code not in BUSY or attempt == ATTEMPTS or waited + wait > MOST_WAIT_SECONDS:
+                raise
+        time.sleep(wait)
+        waited += wait
+
+
 def _content(source: Source, mirror: str | None) -> bytes:
     if mirror:
         try:
@@ -42,8 +71,7 @@ def _content(source: Source, mirror: str | None) -> bytes:
                 f"and save it as {Path(mirror) / source.file}"
             ) from None
     try:
-        with urllib.request.urlopen(source.url, timeout=TIMEOUT_SECONDS) as response:
-            return response.read()
+        return _download(source.url)
     except (OSError, http.client.HTTPException) as error:
         raise SccanetError(
             f"{source.file} could not be downloaded ({error}). On a machine with a network, fetch "

@@ -57,3 +57,22 @@ PATHWAY_PRECISION = {
     ("scca.hc", "GO:0009813"): 3 / 4,
     ("baseline, first cut", "GO:0009813"): 11 / 76,
 }
+
+# The themes of Tables 2 to 4, the paper's best group for each, and what marks a theme's genes.
+THEMES = [
+    ("Organelle-encoded genes", "Table 2: 10 of 15, p = 1.1e-04", ("ATC", "ATM")),
+    (
+        "Phenylpropanoid-flavonoid biosynthesis",
+        "Table 2: 3 of 4, p = 6.7e-07",
+        ("GO:0009813", "GO:0009699"),
+    ),
+    ("Glucosinolate biosynthesis", "Table 2: 7 of 7, p = 2.0e-14", ("GO:0019761",)),
+    ("Ribosome", "Table 2: 10 of 15, p = 7.2e-13", ("GO:0005840",)),
+    ("Photosystem I or II", "Table 2: 8 of 10, p = 2.9e-14", ("GO:0009521",)),
+    ("Endomembrane system", "Table 2: 3 of 4, p = 2.4e-03", ("GO:0012505",)),
+    ("Cell wall", "Table 3: 16 of 81, p = 4.5e-06", ("GO:0005618",)),
+    ("Defense response", "Table 3: 29 of 78, p = 1.6e-02", ("GO:0006952",)),
+    ("Chloroplast", "Table 4: 4 of 6", ("GO:0009507",)),
+    ("Plasma membrane", "Table 4: 3 of 5", ("GO:0005886",)),
+    ("Pyridoxine biosynthesis", "Table 4: 2 of 5", ("GO:0008615", "GO:0042819")),
+]

@@ -12,16 +12,19 @@ from sccanet.baselines.correlation import (
     overlap_tree,
     topological_overlap,
 )
-from sccanet.model.dataset import Dataset, GeneSets
+from sccanet.model.dataset import Dataset, GeneSets, References
 from sccanet.model.found import Found
+from sccanet.model.groups import membership
 from sccanet.network.dynamic_cut import tree_cut
 from sccanet.scca.normalisation import Knorm
 from sccanet.settings import Settings
 from sccanet.stats.enrichment import enrich
-from sccanet.study.published import PATHWAY_PRECISION, PATHWAYS
+from sccanet.study.published import PATHWAY_PRECISION, PATHWAYS, THEMES
 
 Groups = Mapping[str, np.ndarray]
 LARGEST_MIN_SIZE = 200
+PRESENT = 0.05  # a theme's best p, times the number of groups
+THEME_COLUMNS = {"paper": "paper_procedure", "scca": "scca_default", "multistart": "multistart"}
 
 
 def paper_style_p(overlap: int, group_size: int, term_size: int, background: int) -> float:
@@ -77,23 +80,65 @@ def _pathways(groupings: Mapping[str, Groups], sets: GeneSets) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _theme_sets(data: Dataset, sets: GeneSets) -> GeneSets:
+    """A theme is some GO terms or, for the organelles, the genes that their genomes encode."""
+    members = []
+    for _, _, marks in THEMES:
+        rows = sets.members[np.flatnonzero(np.isin(sets.terms, marks))].indices
+        members.append(np.union1d(rows, np.flatnonzero(np.isin(data.genes.astype("U3"), marks))))
+    names = np.array([name for name, _, _ in THEMES])
+    return GeneSets(names, names, membership(members, len(data.genes)))
+
+
+def _themes(
+    everything: Dataset, references: References, found: Mapping[str, Found]
+) -> pd.DataFrame:
+    """For each theme of the paper, each method's best match. Bonferroni's test says if it is absent."""
+    table = pd.DataFrame([theme[:2] for theme in THEMES], columns=["theme", "paper"])
+    for method, column in THEME_COLUMNS.items():
+        data, sets = (
+            everything.for_method(method),
+            references.among(everything.taken_by(method)).gene_sets,
+        )
+        assert sets is not None
+        own, programmes = _theme_sets(data, sets), found[method].programmes
+        groups = found[method].modules() | (programmes.groups() if programmes else {})
+        matches = enrich(groups, own, data.genes, data.symbols, (1, len(data.genes)))
+        best = matches.sort_values("p_value", kind="stable").drop_duplicates("term")
+        cells = {}
+        for row in best.itertuples():
+            text = f"{row.module}: {row.overlap} of {row.module_size}, p = {row.p_value:.1e}"
+            cells[row.term] = (
+                text if row.p_value * len(groups) <= PRESENT else f"absent (best: {text})"
+            )
+        table["analysed_genes"] = np.diff(own.members.indptr)
+        table[column] = table["theme"].map(cells).fillna("absent")
+    return table
+
+
 def real_data_tables(
     data: Dataset,
     knorm: Knorm,
-    sets: GeneSets | None,
+    references: References,
     found: Mapping[str, Found],
     settings: Settings,
 ) -> dict[str, pd.DataFrame]:
+    """`found` has the paper's procedure first, then scca with its defaults, and multistart."""
+    themes = _themes(data, references, found)
+    narrow = data.narrow
+    sets, data = references.among(narrow).gene_sets, data.for_method("scca")
     assert sets is not None, "resources/arabidopsis.yaml names the gene sets"
-    ours = found["scca"].modules()
+    ours = found["paper"].modules()
     first, second = _baseline_cuts(data, knorm, len(ours))
     groupings = {"scca.hc": ours, "baseline, first cut": first, "baseline, second cut": second}
     tables = {
         f"table{number}": _go_table(groups, data, sets, settings["enrichment"])
         for number, groups in enumerate(groupings.values(), 2)
     }
-    return tables | {
-        "pathways": _pathways(
-            groupings | {"multistart (ours)": found["multistart"].modules()}, sets
-        )
+    names = np.flatnonzero(narrow)
+    surveyed = {
+        m: np.flatnonzero(np.isin(names, genes))
+        for m, genes in found["multistart"].modules().items()
     }
+    others = {"scca, all samples (ours)": found["scca"].modules(), "multistart (ours)": surveyed}
+    return tables | {"pathways": _pathways(groupings | others, sets), "themes": themes}

@@ -41,7 +41,7 @@ def sensitivity(scores: pd.DataFrame) -> pd.DataFrame:
 def figure2(stage: Selection, weights: Weights, penalty: tuple[int, int]) -> pd.DataFrame:
     """The corner of Ā at one (λ1, λ2), with genes numbered from 1."""
     point = stage.penalties[0].tolist().index(list(penalty))
-    rows = weights.matrix(0, point).toarray()
+    rows = weights.matrix(0, point)
     corner = edge_matrix(rows, np.arange(rows.shape[1]))[:SHOWN_GENES, :SHOWN_GENES]
     first, second = np.indices(corner.shape).reshape(2, -1) + 1
     return pd.DataFrame({"row": first, "column": second, "weight": corner.ravel()})
