@@ -2,14 +2,15 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
+SNAKEMAKE := $(BIN)/python -m sccanet.cli.terminal results/snakemake.log
 
 .PHONY: run paper test lint lock
 
 run: .venv/installed
-	$(BIN)/snakemake --cores $(CORES) $(ARGS)
+	@$(SNAKEMAKE) --cores $(CORES) $(ARGS)
 
 paper: .venv/installed-dev
-	$(BIN)/snakemake paper --cores $(CORES) $(ARGS)
+	@$(SNAKEMAKE) paper --cores $(CORES) $(ARGS)
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)

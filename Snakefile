@@ -11,10 +11,10 @@ report: "workflow/report/workflow.rst"
 include: "workflow/rules/common.smk"
 
 
+# The first rule is the default. Marking it so would overrule a workflow that imports this one.
 rule all:
-    default_target: True
     input:
-        everything(MAIN),
+        JOBS.everything(MAIN),
 
 
 include: "workflow/rules/sources.smk"
@@ -22,7 +22,6 @@ include: "workflow/rules/gate.smk"
 include: "workflow/rules/scca.smk"
 include: "workflow/rules/multistart.smk"
 include: "workflow/rules/modules.smk"
-include: "workflow/rules/tables.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/paper.smk"
 

@@ -1,54 +1,62 @@
-# The input gate. Every fit waits for both of its halves.
+# The input gate, and the model that all methods share. Every fit waits for them.
 
 
 rule prepare:
     """Read, check, normalise and filter the expression table."""
     input:
-        user_files(DATA_FILES),
+        JOBS.user_files(DATA_FILES),
     output:
-        data="{run}work/data.npz",
-        gate="{run}work/gate.json",
-        samples=report(
-            "{run}qc/sample_qc.tsv",
-            caption="../report/samples.rst",
-            category="Input",
-            labels={"content": "Samples"},
-        ),
-        genes="{run}qc/gene_filter.tsv",
+        **work(data="data.npz", rows="rows.npz", gate="gate.json"),
+        samples=captioned("{run}qc/sample_qc.tsv", "samples", "Input"),
     log:
         "{run}logs/prepare.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("read"),
-        runtime=minutes("read"),
+        **JOBS.needs("read"),
     params:
-        settings=settings(*DATA_FILES, "input", "filter"),
-        stamps=file_stamps(DATA_FILES),
-        code=code_hash("inputs", "gate"),
+        **JOBS.tracking((*DATA_FILES, "input", "filter"), "inputs", "gate", "model"),
+        stamps=JOBS.file_stamps(DATA_FILES),
     script:
         "../scripts/prepare.py"
 
 
 rule match_references:
-    """Match the gene sets and the second data set to the analysed genes."""
+    """Match the gene sets, the seeds and the second data set to the table's rows."""
     input:
-        user_files(REFERENCE_FILES),
-        data="{run}work/data.npz",
+        JOBS.user_files(REFERENCE_FILES),
+        **work(data="data.npz", rows="rows.npz"),
     output:
-        references="{run}work/references.npz",
-        remarks="{run}work/references.json",
+        **work(references="references.npz", remarks="references.json"),
     log:
         "{run}logs/match_references.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("read"),
-        runtime=minutes("read"),
+        **JOBS.needs("read"),
     params:
-        settings=settings(*REFERENCE_FILES, "methods", "enrichment.exclude_evidence"),
-        stamps=file_stamps(REFERENCE_FILES),
+        **JOBS.tracking(
+            (*REFERENCE_FILES, "methods", "input.encoding", "enrichment.exclude_evidence")
+        ),
+        stamps=JOBS.file_stamps(REFERENCE_FILES),
     script:
         "../scripts/match_references.py"
+
+
+rule build_model:
+    """Whiten the data, draw its null tables, and find each gene's neighbours."""
+    input:
+        "{run}work/data.npz",
+    output:
+        "{run}work/model.npz",
+    log:
+        "{run}logs/build_model.log",
+    conda:
+        ENVIRONMENT
+    threads: lambda wildcards: max(1, min(JOBS.cores - 1, 8))
+    resources:
+        **JOBS.needs("model"),
+    params:
+        **JOBS.tracking(("seed", "significance.null_tables"), "kernels", "model"),
+    script:
+        "../scripts/build_model.py"

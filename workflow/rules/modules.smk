@@ -1,35 +1,37 @@
 # From each method's network to ranked modules.
 
+RANKING_CODE = ("network", "stats/evidence.py", "stats/fdr.py", "stats/ranking.py")
+
 
 rule scca_modules:
     """Cluster the selected matrices, vote, and compare with the null tables."""
     input:
-        data="{run}work/data.npz",
-        stages=selections,
+        **MODEL,
+        stages=JOBS.selections,
     output:
-        "{run}work/{method}/modules.npz",
+        found="{run}work/{method}/modules.npz",
+        penalties="{run}{method}/penalties.tsv",
     log:
         "{run}logs/modules/{method}.log",
     wildcard_constraints:
         method=r"scca|scca\.sbm",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("modules"),
-        runtime=minutes("modules"),
+        **JOBS.needs("modules"),
     params:
-        settings=settings("seed", "clustering", "scca.search"),
-        code=code_hash("network", "scca", "multistart", "baselines", "stats"),
+        **JOBS.tracking(
+            ("seed", "clustering", "scca.search", "scca.observations", "scca.hubs"), *RANKING_CODE
+        ),
     script:
         "../scripts/scca_modules.py"
 
 
 rule multistart_modules:
-    """Add up the partial networks, cluster them, and compare with the null tables."""
+    """Cluster the summed network, compare with the null tables, and grow the programmes."""
     input:
-        data="{run}work/data.npz",
-        partials=round_partials,
+        **MODEL,
+        partials=JOBS.round_partials,
     output:
         "{run}work/{method}/modules.npz",
     log:
@@ -38,13 +40,11 @@ rule multistart_modules:
         method="multistart",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: JOBS.threads
     resources:
-        mem_mb=memory("modules"),
-        runtime=minutes("modules"),
+        **JOBS.needs("modules"),
     params:
-        settings=settings("seed", "clustering"),
-        code=code_hash("network", "scca", "multistart", "baselines", "stats"),
+        **JOBS.tracking(("clustering",), "multistart", *RANKING_CODE),
     script:
         "../scripts/multistart_modules.py"
 
@@ -52,7 +52,7 @@ rule multistart_modules:
 rule baseline_modules:
     """One of the paper's comparison methods."""
     input:
-        data="{run}work/data.npz",
+        **MODEL,
         knorm="{run}work/knorm.npz",
     output:
         "{run}work/{method}/modules.npz",
@@ -62,12 +62,9 @@ rule baseline_modules:
         method=r"pearson\.[a-z]+|module\.[a-z]+",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("baseline"),
-        runtime=minutes("baseline"),
+        **JOBS.needs("baseline"),
     params:
-        settings=settings("seed", "clustering"),
-        code=code_hash("network", "scca", "multistart", "baselines", "stats"),
+        **JOBS.tracking(("seed", "clustering"), "baselines", *RANKING_CODE),
     script:
         "../scripts/baseline_modules.py"

@@ -4,7 +4,7 @@
 rule fit_multistart:
     """Sparse sums of how often genes are selected together, for a block of rounds."""
     input:
-        data="{run}work/data.npz",
+        model="{run}work/model.npz",
         checked=ancient("{run}work/references.npz"),
     output:
         "{run}work/multistart/fits/b{subsamples}.npz",
@@ -12,13 +12,11 @@ rule fit_multistart:
         "{run}logs/fit_multistart/b{subsamples}.log",
     conda:
         ENVIRONMENT
-    threads: round_threads
+    threads: JOBS.threads
     resources:
-        mem_mb=memory("rounds"),
-        runtime=minutes("rounds"),
+        **JOBS.needs("rounds"),
     params:
-        settings=settings("seed", "significance.null_tables"),
-        rounds=round_block,
-        code=code_hash("kernels", "model", "multistart"),
+        **JOBS.tracking(("seed",), "kernels", "multistart/fits.py", "multistart/records.py"),
+        rounds=JOBS.round_block,
     script:
         "../scripts/fit_multistart.py"

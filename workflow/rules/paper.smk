@@ -1,11 +1,16 @@
 # The `arabidopsis` and `paper` targets.
 
+REAL_DATA = expand(f"{ARABIDOPSIS}tables/{{name}}.tsv", name=runs.REAL_DATA_TABLES)
+PANEL_FOLDERS = [runs.panel_folder(panel) for panel in runs.PANELS]
+# Tables 2 to 4 join the paper's page only where they need no network.
+AVAILABLE = SETTINGS["mirror"] or all(Path(table).exists() for table in REAL_DATA)
+
 
 rule arabidopsis:
     """Real data, through to GO tables. Cold and heat arrays stand in for the paper's."""
     input:
-        everything(ARABIDOPSIS),
-        expand(f"{ARABIDOPSIS}tables/{{name}}.tsv", name=runs.REAL_DATA_TABLES),
+        JOBS.everything(ARABIDOPSIS),
+        REAL_DATA,
 
 
 rule paper:
@@ -15,26 +20,26 @@ rule paper:
 
 
 rule real_data_tables:
-    """Tables 2 to 4, and the precision for two pathways."""
+    """Tables 2 to 4, the precision for two pathways, and the paper's themes."""
     input:
         data=f"{ARABIDOPSIS}work/data.npz",
-        knorm=f"{ARABIDOPSIS}work/knorm.npz",
+        knorm=f"{AS_IN_PAPER}work/knorm.npz",
         references=f"{ARABIDOPSIS}work/references.npz",
+        paper=f"{AS_IN_PAPER}work/scca/modules.npz",
         scca=f"{ARABIDOPSIS}work/scca/modules.npz",
         multistart=f"{ARABIDOPSIS}work/multistart/modules.npz",
     output:
-        expand(f"{ARABIDOPSIS}tables/{{name}}.tsv", name=runs.REAL_DATA_TABLES),
+        REAL_DATA,
     log:
         f"{ARABIDOPSIS}logs/real_data_tables.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=lambda wildcards, attempt: 2000 * attempt,
         runtime=lambda wildcards, attempt: 15 * attempt,
     params:
         settings=subset(RUNS[ARABIDOPSIS], "enrichment"),
-        code=code_hash("study/real_data.py", "network"),
+        code=code_hash("study/real_data.py", "study/published.py", "network"),
     script:
         "../scripts/real_data_tables.py"
 
@@ -50,7 +55,6 @@ rule score_simulations:
         dependency=r"\d+",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=lambda wildcards, attempt: 1500 * attempt,
         runtime=lambda wildcards, attempt: 30 * attempt,
@@ -100,8 +104,8 @@ rule summarise_study:
 rule draw_panels:
     """Figures 2 and 3, from two analyses that ran through the ordinary rules."""
     input:
-        stages=[f"{runs.panel_folder(p)}work/scca/stage1/selection.npz" for p in runs.PANELS],
-        partials=panel_partials(),
+        stages=[f"{run}work/scca/stage1/selection.npz" for run in PANEL_FOLDERS],
+        partials=[file for run in PANEL_FOLDERS for file in JOBS.partials(run, 1)],
     output:
         figure2=multiext(f"{PAPER}figure2", ".png", ".pdf", ".tsv"),
         figure3=multiext(f"{PAPER}figure3", ".png", ".pdf", ".tsv"),
@@ -121,7 +125,7 @@ rule write_paper_page:
     input:
         rules.summarise_study.output,
         rules.draw_panels.output,
-        real=available_tables(),
+        real=REAL_DATA if AVAILABLE else [],
     output:
         f"{PAPER}index.html",
     log:

@@ -1,38 +1,58 @@
-# Figures and the report.
+# Tables, figures and the report. Every method goes through these rules.
+
+GATE = work(data="data.npz", gate="gate.json")
+FIGURES = ("programmes", "traits", "enrichment", "map", "heatmap", "profiles")
+CAPTIONS = {"module_summary.tsv": "modules", "enrichment.tsv": "enrichment"}
+TABLE_KEYS = (
+    "seed",
+    "significance.level",
+    "expansion.fdr",
+    "enrichment",
+    "preservation.permutations",
+)
+
+
+rule describe:
+    """A method's tables, and their exports."""
+    input:
+        **GATE,
+        **work(rows="rows.npz", references="references.npz", found="{method}/modules.npz"),
+    output:
+        [f"{{run}}{{method}}/{name}" for name in METHOD_FILES if name not in CAPTIONS],
+        [captioned(f"{{run}}{{method}}/{n}", caption, "Modules") for n, caption in CAPTIONS.items()],
+    log:
+        "{run}logs/describe/{method}.log",
+    conda:
+        ENVIRONMENT
+    threads: JOBS.threads
+    resources:
+        **JOBS.needs("tables"),
+    params:
+        **JOBS.tracking(TABLE_KEYS, "stats", "outputs"),
+    script:
+        "../scripts/describe_method.py"
 
 
 rule draw_modules:
-    """The heatmap of the network, and each module's profile."""
+    """A method's figures."""
     input:
-        data="{run}work/data.npz",
-        gate="{run}work/gate.json",
+        rules.describe.output,
+        **GATE,
         found="{run}work/{method}/modules.npz",
     output:
-        heatmap=report(
-            "{run}{method}/figures/heatmap.png",
-            caption="../report/heatmap.rst",
-            category="Modules",
-            subcategory="{method}",
-            labels={"content": "Heatmap"},
-        ),
-        profiles=report(
-            "{run}{method}/figures/profiles.png",
-            caption="../report/profiles.rst",
-            category="Modules",
-            subcategory="{method}",
-            labels={"content": "Profiles"},
-        ),
+        [
+            captioned(f"{{run}}{{method}}/figures/{name}.png", f"{name}_figure", "Modules")
+            for name in FIGURES
+        ],
     log:
         "{run}logs/draw_modules/{method}.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: JOBS.threads
     resources:
-        mem_mb=memory("tables"),
-        runtime=minutes("tables"),
+        **JOBS.needs("tables"),
     params:
-        settings=settings("figures"),
-        code=code_hash("figures"),
+        **JOBS.tracking(("figures", "gene_sets"), "figures"),
     script:
         "../scripts/draw_modules.py"
 
@@ -40,60 +60,60 @@ rule draw_modules:
 rule draw_penalties:
     """Entropy over each stage's grid."""
     input:
-        selections,
+        "{run}{method}/penalties.tsv",
     output:
-        table="{run}{method}/penalties.tsv",
-        figure=report(
-            "{run}{method}/figures/entropy.png",
-            caption="../report/entropy.rst",
-            category="Penalties",
-            subcategory="{method}",
-            labels={"content": "Entropy"},
-        ),
+        captioned("{run}{method}/figures/entropy.png", "entropy", "Penalties"),
     log:
         "{run}logs/draw_penalties/{method}.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("select"),
-        runtime=minutes("select"),
+        **JOBS.needs("tables"),
     params:
-        settings=settings("figures"),
-        code=code_hash("figures"),
+        **JOBS.tracking(("figures",), "figures"),
     script:
         "../scripts/draw_penalties.py"
+
+
+rule draw_samples:
+    """The samples' principal components and correlations."""
+    input:
+        **GATE,
+        log="{run}qc/sample_qc.tsv",
+    output:
+        captioned("{run}qc/samples.png", "samples_figure", "Input"),
+    log:
+        "{run}logs/draw_samples.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **JOBS.needs("tables"),
+    params:
+        **JOBS.tracking(("figures",), "figures"),
+    script:
+        "../scripts/draw_samples.py"
 
 
 rule write_report:
     """report.html and run.json."""
     input:
-        lambda wildcards: for_methods(wildcards.run, "modules.tsv", "enrichment.tsv"),
-        data="{run}work/data.npz",
-        gate="{run}work/gate.json",
+        JOBS.for_methods("{run}{method}/modules.tsv", "{run}{method}/figures/map.png"),
+        JOBS.entropy_figures,
+        "{run}qc/samples.png",
+        **GATE,
+        **work(rows="rows.npz", model="model.npz", remarks="references.json"),
+        found=JOBS.for_methods("{run}work/{method}/modules.npz"),
         samples="{run}qc/sample_qc.tsv",
-        genes="{run}qc/gene_filter.tsv",
-        remarks="{run}work/references.json",
-        found=lambda wildcards: [
-            f"{wildcards.run}work/{m}/modules.npz" for m in RUNS[wildcards.run]["methods"]
-        ],
-        penalties=penalty_files,
     output:
-        page=report(
-            "{run}report.html",
-            caption="../report/report.rst",
-            category="Report",
-            labels={"content": "Interactive report"},
-        ),
+        page=captioned("{run}report.html", "report", "Report"),
         record="{run}run.json",
+        genes="{run}qc/gene_filter.tsv",
     log:
         "{run}logs/write_report.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("tables"),
-        runtime=minutes("tables"),
+        **JOBS.needs("tables"),
     params:
         settings=lambda wildcards: RUNS[wildcards.run],
         code=code_hash("report", "report/templates"),

@@ -1,4 +1,12 @@
-# The paper's method. Each stage is planned, fans out over subsamples and λ, and is gathered.
+# The paper's method. Each stage fans out over subsamples and λ, and is gathered.
+
+FIT_KEYS = ("seed", "knorm.enabled") + tuple(
+    f"scca.{key}"
+    for key in ("observations", "partitions", "fraction", "hubs", "search", "prior_penalty")
+)
+PLAN_KEYS = (*FIT_KEYS, "scca.grid", "scca.stages", "scca.disjoint_groups")
+SELECT_KEYS = ("scca.removal", "scca.select", "scca.subsamples", "grain.subsamples_per_job")
+SEARCH = MODEL | {"knorm": JOBS.knorm}
 
 
 rule knorm:
@@ -12,39 +20,30 @@ rule knorm:
         "{run}logs/knorm.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("knorm"),
-        runtime=minutes("knorm"),
+        **JOBS.needs("knorm"),
     params:
-        settings=settings("seed", "knorm"),
-        code=FIT_CODE,
+        **JOBS.tracking(("seed", "knorm"), "scca/knorm.py", "scca/normalisation.py"),
     script:
         "../scripts/knorm.py"
 
 
 rule plan_stage:
-    """Remove the genes that the previous stage found, and lay the λ grid."""
+    """Lay the first stage's λ grid."""
     input:
-        data="{run}work/data.npz",
-        knorm="{run}work/knorm.npz",
-        previous=lambda wildcards: selections(wildcards)[-1:],
+        **SEARCH,
+        checked=ancient("{run}work/references.npz"),
     output:
-        f"{STAGE}plan.npz",
+        "{run}work/scca/stage1/plan.npz",
     log:
-        "{run}logs/plan_stage/{stage}.log",
+        "{run}logs/plan_stage.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: JOBS.threads
     resources:
-        mem_mb=memory("plan"),
-        runtime=minutes("plan"),
+        **JOBS.needs("plan"),
     params:
-        settings=settings(
-            *SEARCH_KEYS, "scca.grid", "scca.stages", "scca.disjoint_groups", "scca.removal"
-        ),
-        code=FIT_CODE,
-        removal_code=code_hash("network"),
+        **JOBS.tracking(PLAN_KEYS, "kernels", "scca"),
     script:
         "../scripts/plan_stage.py"
 
@@ -52,45 +51,41 @@ rule plan_stage:
 rule fit_scca:
     """Partial matrices for a block of subsamples at a block of grid positions."""
     input:
-        data="{run}work/data.npz",
-        knorm="{run}work/knorm.npz",
-        plan=f"{STAGE}plan.npz",
+        **SEARCH,
+        plan=JOBS.plan,
     output:
         f"{STAGE}fits/b{{subsamples}}_l{{lambdas}}.npz",
     log:
         "{run}logs/fit_scca/{stage}_b{subsamples}_l{lambdas}.log",
     conda:
         ENVIRONMENT
-    threads: stage_threads
+    threads: JOBS.threads
     resources:
-        mem_mb=memory("fit"),
-        runtime=minutes("fit"),
+        **JOBS.needs("fit"),
     params:
-        settings=settings(*SEARCH_KEYS),
-        subsamples=subsample_block,
-        points=lambda_block,
-        code=FIT_CODE,
+        **JOBS.tracking(FIT_KEYS, "kernels", "scca"),
+        subsamples=JOBS.subsample_block,
+        points=JOBS.lambda_block,
     script:
         "../scripts/fit_scca.py"
 
 
 rule select_penalties:
-    """Average the partials, and keep the grid points of lowest entropy."""
+    """Average the partials, keep the λ of lowest entropy, and plan the next stage."""
     input:
-        plan=f"{STAGE}plan.npz",
-        partials=lambda wildcards: partials(wildcards.run, wildcards.stage),
+        **SEARCH,
+        plan=JOBS.plan,
+        partials=lambda wildcards: JOBS.partials(wildcards.run, wildcards.stage),
     output:
         f"{STAGE}selection.npz",
     log:
         "{run}logs/select_penalties/{stage}.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: JOBS.threads
     resources:
-        mem_mb=memory("select"),
-        runtime=minutes("select"),
+        **JOBS.needs("select"),
     params:
-        settings=settings("scca.select", "scca.subsamples", "grain.subsamples_per_job"),
-        code=code_hash("network/edge_weights.py"),
+        **JOBS.tracking(PLAN_KEYS + SELECT_KEYS, "network"),
     script:
         "../scripts/select_penalties.py"

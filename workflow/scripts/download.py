@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from job import running
+
 from sccanet.study.downloads import fetch, listed_source
 
 with running(globals()) as job:

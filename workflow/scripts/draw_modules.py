@@ -1,17 +1,17 @@
+from pathlib import Path
+
 from job import running
-from sccanet.figures.heatmap import module_heatmap
-from sccanet.figures.profiles import module_profiles
-from sccanet.figures.style import save_figure
+
+import stored
+from sccanet.figures.drawing import draw_all, method_figures
 from sccanet.model.dataset import Dataset
 from sccanet.model.found import Found
-from sccanet.outputs.atomic import read_json
 from sccanet.outputs.records import load
+from sccanet.outputs.results import MethodTables
 
 with running(globals()) as job:
-    data, found = load(job.input.data, Dataset), load(job.input.found, Found)
-    look = job.params.settings["figures"]
-    conditions = list(dict.fromkeys(read_json(job.input.gate)["sheet"]["condition"]))
-    heatmap = module_heatmap(found, look["heatmap_genes"])
-    save_figure(heatmap, job.output.heatmap, look["formats"], look["dpi"])
-    profiles = module_profiles(data, found, conditions)
-    save_figure(profiles, job.output.profiles, look["formats"], look["dpi"])
+    folder, settings = Path(job.output[0]).parent, job.params.settings
+    data = load(job.input.data, Dataset).for_method(job.wildcards.method)
+    results = (load(job.input.found, Found), MethodTables.read(folder.parent))
+    figures = method_figures(data, stored.samples(job), *results, settings)
+    draw_all(figures, folder, settings["figures"], job.threads)

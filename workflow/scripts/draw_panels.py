@@ -1,9 +1,10 @@
+from job import running
+
 import pandas as pd
 
-from job import running
 from sccanet.orchestration.runs import PANELS, panel_folder
+from sccanet.outputs.penalties import penalty_table
 from sccanet.outputs.records import load
-from sccanet.outputs.tables import penalty_table
 from sccanet.scca.records import Selection, Weights
 from sccanet.study import plots, summaries
 

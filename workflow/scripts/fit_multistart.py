@@ -1,18 +1,19 @@
 from pathlib import Path
 
 from job import running
-from sccanet.model.dataset import Dataset
-from sccanet.multistart.modules import fit_rounds
+
+from sccanet.model.tables import Model
+from sccanet.multistart.fits import fit_rounds
 from sccanet.multistart.records import CoSelection
 from sccanet.outputs.partials import content_key, save_subsamples
 from sccanet.outputs.records import load
 
 with running(globals()) as job:
-    data, settings = load(job.input.data, Dataset), job.params.settings
+    tables, seed = load(job.input.model, Model).wide, job.params.settings["seed"]
     save_subsamples(
         Path(job.output[0]),
         CoSelection,
-        content_key([settings, job.params.code], data.values, data.condition_of),
+        content_key([seed, job.params.code], tables.profiles),
         range(*job.params.rounds),
-        lambda missing: fit_rounds(data, settings, missing, job.threads),
+        lambda missing: fit_rounds(tables, seed, missing, job.threads),
     )

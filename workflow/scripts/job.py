@@ -1,35 +1,45 @@
 """What every script does around its few lines: find the library, log, and report errors plainly."""
 
+import gc
 import logging
+import os
 import resource
 import sys
+import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+# Our own threads do the work, and round the same at any count. BLAS reads these when it loads.
+for variable in ("OMP", "OPENBLAS", "GOTO", "MKL"):
+    os.environ[f"{variable}_NUM_THREADS"] = "1"
+os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+gc.disable()  # until the imports are done, which it would only slow
 LIBRARY = Path(__file__).resolve().parents[1]
 if (LIBRARY / "sccanet").is_dir():  # a checkout runs its own code, installed or not
     sys.path.insert(0, str(LIBRARY))
 
 
-def _usage() -> str:
+def _usage(starting: float) -> str:
     """What this job took, for those who size its requests on a cluster."""
     used = resource.getrusage(resource.RUSAGE_SELF)
     megabytes = used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return f"Used {used.ru_utime + used.ru_stime:.1f} CPU seconds and {megabytes:.0f} MB."
+    seconds = used.ru_utime + used.ru_stime
+    return f"Used {seconds:.2f} CPU seconds ({starting:.2f} to start) and {megabytes:.0f} MB."
 
 
 @contextmanager
 def running(script_globals: dict[str, Any]) -> Iterator[Any]:
     """Yield the job that Snakemake put among a script's globals."""
-    from threadpoolctl import threadpool_limits
-
     from sccanet.errors import SccanetError
     from sccanet.orchestration.closing import ERROR_MARK
 
     job, log = script_globals["snakemake"], logging.getLogger("sccanet")
+    starting = time.process_time()
+    gc.freeze()
+    gc.enable()
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.INFO)
     log.addHandler(terminal)
@@ -38,9 +48,9 @@ def running(script_globals: dict[str, Any]) -> Iterator[Any]:
     with suppress(OSError):
         log.addHandler(logging.FileHandler(job.log[0], "w", "utf-8"))
     try:
-        with threadpool_limits(1):  # our own threads do the work, and round the same at any count
-            yield job
-        log.debug(_usage())
+        yield job
+        log.debug(_usage(starting))
+        gc.freeze()  # or the exit would visit every object
         return
     except SccanetError as error:
         cause = str(error)

@@ -1,7 +1,9 @@
 from job import running
+
 from sccanet.model.dataset import Dataset
 from sccanet.outputs.records import load, save
 from sccanet.scca.normalisation import normalise
 
 with running(globals()) as job:
-    save(job.output[0], normalise(load(job.input.data, Dataset), job.params.settings))
+    data = load(job.input.data, Dataset).for_method("scca")
+    save(job.output[0], normalise(data, job.params.settings))

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from job import running
+
 from sccanet.model.dataset import Dataset, References
 from sccanet.model.found import Found
 from sccanet.outputs.records import load
@@ -9,8 +10,9 @@ from sccanet.scca.normalisation import Knorm
 from sccanet.study.real_data import real_data_tables
 
 with running(globals()) as job:
-    data, sets = load(job.input.data, Dataset), load(job.input.references, References).gene_sets
-    found = {method: load(job.input[method], Found) for method in ("scca", "multistart")}
-    tables = real_data_tables(data, load(job.input.knorm, Knorm), sets, found, job.params.settings)
+    data, references = load(job.input.data, Dataset), load(job.input.references, References)
+    found = {name: load(job.input[name], Found) for name in ("paper", "scca", "multistart")}
+    knorm = load(job.input.knorm, Knorm)
+    tables = real_data_tables(data, knorm, references, found, job.params.settings)
     for path in job.output:
         write_tsv(path, tables[Path(path).stem])

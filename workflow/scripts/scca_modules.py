@@ -1,11 +1,14 @@
 from job import running
-from sccanet.model.dataset import Dataset
+
+import stored
+from sccanet.outputs.penalties import penalty_table
 from sccanet.outputs.records import load, save
+from sccanet.outputs.tsv import write_tsv
 from sccanet.scca.modules import scca_modules
 from sccanet.scca.records import Selection
 
 with running(globals()) as job:
-    data = load(job.input.data, Dataset)
-    stages = [load(path, Selection) for path in job.input.stages]
-    sbm = job.wildcards.method == "scca.sbm"
-    save(job.output[0], scca_modules(data, stages, job.params.settings, sbm))
+    stages, method = [load(path, Selection) for path in job.input.stages], job.wildcards.method
+    own = (stages, job.params.settings, method == "scca.sbm")
+    save(job.output.found, scca_modules(*stored.data_and_tables(job, method), *own))
+    write_tsv(job.output.penalties, penalty_table(stages))

@@ -1,4 +1,5 @@
 from job import running
+
 from sccanet.outputs.tsv import write_tsv
 from sccanet.study.scoring import run_experiment
 

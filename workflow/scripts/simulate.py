@@ -1,4 +1,5 @@
 from job import running
+
 from sccanet.outputs.atomic import write_text
 from sccanet.outputs.tsv import write_tsv
 from sccanet.study.simulate import simulate

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from job import running
+
 from sccanet.outputs.atomic import write_text
 from sccanet.outputs.tsv import read_tsv
 from sccanet.study.page import paper_page

@@ -1,33 +1,32 @@
 from pathlib import Path
 
 from job import running
-from sccanet.model.dataset import Dataset
+
+import stored
+from sccanet.model.dataset import Dataset, Rows
 from sccanet.model.found import Found
+from sccanet.model.tables import Model
 from sccanet.outputs.atomic import read_json, write_json, write_text
+from sccanet.outputs.gene_tables import filter_table
 from sccanet.outputs.provenance import run_record
 from sccanet.outputs.records import load
-from sccanet.outputs.results import read_results
-from sccanet.outputs.tsv import read_tsv
-from sccanet.report.findings import finding
-from sccanet.report.page import report_page
+from sccanet.outputs.results import MethodTables
+from sccanet.outputs.tsv import read_tsv, write_tsv
+from sccanet.report.page import Analysis, report_page
 
 with running(globals()) as job:
     settings, folder = job.params.settings, Path(job.wildcards.run)
-    run = run_record(settings, read_json(job.input.gate), read_json(job.input.remarks))
-    results, level = read_results(folder, run), settings["significance"]["level"]
-    findings = {
-        method: finding(
-            method, results[method], load(path, Found).notes.tolist(), run["shape"]["genes"], level
-        )
-        for method, path in zip(settings["methods"], job.input.found, strict=True)
-    }
-    run["findings"] = [
-        line for found in findings.values() for line in (found.headline, *found.advice)
-    ]
-    searched = job.input.penalties
-    penalties = (read_tsv(searched[0]), Path(searched[1])) if searched else None
-    write_text(
-        job.output.page,
-        report_page(run, results, load(job.input.data, Dataset), findings, penalties),
+    found = dict(zip(settings["methods"], job.input.found, strict=True))
+    analysis = Analysis(
+        run_record(settings, read_json(job.input.gate), read_json(job.input.remarks)),
+        load(job.input.data, Dataset),
+        load(job.input.rows, Rows),
+        stored.samples(job),
+        read_tsv(job.input.samples),
+        load(job.input.model, Model).wide.neighbours[0].copy(),
+        {method: MethodTables.read(folder / method) for method in found},
+        {method: load(path, Found).notes.tolist() for method, path in found.items()},
     )
-    write_json(job.output.record, run)
+    write_tsv(job.output.genes, filter_table(analysis.rows, analysis.data, settings["methods"]))
+    write_text(job.output.page, report_page(analysis, folder))
+    write_json(job.output.record, analysis.record())

@@ -11,10 +11,13 @@ latency-wait: 60  # seconds for a shared file system to show a new file
 retries: 2  # memory and runtime double each time
 local-cores: 2
 
-# A job fits a stage's whole grid on 100 subsamples: a minute at 20,000 genes × 20 conditions.
-# With hundreds of conditions, lower subsamples_per_job to about 10.
-config:
-  - "grain={subsamples_per_job: 100, lambdas_per_job: 9, rounds_per_job: 160}"
+# The grain of config.yaml: a job fits a stage's whole grid on 100 subsamples. For the paper's
+# procedure on hundreds of conditions, lower subsamples_per_job to about 10.
+set-scatter:
+  - subsamples_per_job=100
+  - lambdas_per_job=9
+  - rounds_per_job=128
 set-threads:
   fit_scca: 1
+  build_model: 4
   fit_multistart: 4

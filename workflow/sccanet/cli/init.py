@@ -2,39 +2,35 @@
 
 import json
 import os
-import re
 import shlex
 from pathlib import Path
 
 import pandas as pd
 
 from sccanet.errors import SccanetError, listed
-from sccanet.gate.layout import design, oriented
-from sccanet.gate.remarks import Remarks
-from sccanet.inputs.matrix import read_matrix
+from sccanet.gate.given import given_tables
+from sccanet.gate.prepare import prepare
 from sccanet.outputs.atomic import write_text
 from sccanet.project import ROOT
 from sccanet.settings import resolve
 
-REPLICATE_SUFFIX = re.compile(r"[-_. ]+(rep|r)?[-_]?\d$|rep\d+$", re.IGNORECASE)
-EXAMPLE_SAMPLES = ["control_r1", "control_r2", "cold_r1", "cold_r2"]
+EXAMPLE_SHEET = {"sample": ["control_r1", "control_r2", "cold_r1", "cold_r2"]}
+EXAMPLE_SHEET["condition"] = ["control", "control", "cold", "cold"]
 SHEET_COMMENT = """\
 # One line for each sample to analyse. Replicates share a condition.
-# The conditions below are guessed from the names: check them. Add columns for traits or batches.
+# The conditions below are inferred: check them. Add columns for traits, subjects or batches.
 """
 
 
-def _sheet(expression: Path | None) -> str:
-    names = EXAMPLE_SAMPLES
-    if expression is not None:
-        remarks = Remarks()
-        matrix = oriented(read_matrix(expression, resolve({})["input"]), None, "auto", remarks)
-        names = list(design(matrix, None, "", remarks)[0]["sample"])
-    conditions = [REPLICATE_SUFFIX.sub("", name) or name for name in names]
-    if len(set(conditions)) == 1:
-        conditions = names
-    sheet = pd.DataFrame({"sample": names, "condition": conditions})
-    return SHEET_COMMENT + sheet.to_csv(sep="\t", index=False, lineterminator="\n")
+def _inferred(expression: Path | None) -> tuple[pd.DataFrame, list[str]]:
+    """The sheet as a run without one would see it, and what was decided on the way."""
+    if expression is None:
+        return pd.DataFrame(EXAMPLE_SHEET), []
+    settings = resolve({"expression": expression})
+    prepared = prepare(given_tables(settings), settings)
+    traits = prepared.samples.traits.drop(columns=["sample", "condition"], errors="ignore")
+    sheet = prepared.sample_log[["sample", "condition"]].join(traits, on="sample")
+    return sheet, [f"{d['what']}: {d['why']}." for d in prepared.remarks.decisions]
 
 
 def write_starter_files(folder: Path, expression: Path | None, slurm: bool) -> None:
@@ -44,13 +40,19 @@ def write_starter_files(folder: Path, expression: Path | None, slurm: bool) -> N
         config = config.replace(
             f"\n{key}: null", f"\n{key}: {json.dumps(name, ensure_ascii=False)}", 1
         )
-    files = {folder / "config.yaml": config, folder / "samples.tsv": _sheet(expression)}
+    sheet, decided = _inferred(expression)
+    lines = sheet.to_csv(sep="\t", index=False, lineterminator="\n")
+    comments = SHEET_COMMENT + "".join(
+        f"# {' '.join(line.replace(chr(34), '').split())}\n" for line in decided
+    )
+    files = {folder / "config.yaml": config, folder / "samples.tsv": comments + lines}
     if slurm:
         profile = ROOT / "workflow/profiles/slurm/config.yaml"
         files[folder / "slurm/config.yaml"] = profile.read_text("utf-8")
     present = [path for path in files if path.exists()]
     if len(present) == len(files):
         raise SccanetError(f"{listed(present)} already exist. Choose another folder, or move them.")
+    print(*decided, sep="\n", end="\n" * bool(decided))
     for path, text in files.items():
         if path not in present:
             write_text(path, text)

@@ -3,9 +3,11 @@
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from sccanet import __version__
 from sccanet.errors import SccanetError
@@ -13,12 +15,24 @@ from sccanet.orchestration.runs import FILE_KEYS
 from sccanet.settings import Settings, merged, nested, read_yaml, resolve, value_at
 
 FILE_OPTIONS = {
-    "expression": "genes × samples: counts, TPM, intensities or logs",
-    "samples": "sample sheet, with the columns sample and condition",
+    "expression": "genes × samples: counts, TPM, intensities or logs; or a folder of one file a sample",
+    "samples": "sample sheet: the samples' names, with conditions or traits",
     "annotation": "map from row id to gene and symbol",
     "gene_sets": "GMT, GAF or TAIR's GOSLIM table",
     "ontology": "OBO file for GO terms",
 }
+# Each option's config key, its placeholder and its meaning.
+SETTING_OPTIONS = {
+    "input.sample_column": ("COLUMN", "the sheet's column that names the table's samples"),
+    "input.condition": ("COLUMN", "the sheet's columns in which replicates agree"),
+    "input.subject": ("COLUMN", "the sheet's column that names individuals, or 'no'"),
+    "input.batch": ("COLUMN", "the sheet's columns to regress out"),
+    "input.id_column": ("COLUMN", "the table's column of gene ids"),
+    "input.scale": ("SCALE", "counts, linear or log"),
+    "input.orientation": ("AXIS", "genes_in_rows or genes_in_columns"),
+    "filter.max_genes": ("N", "the most variable genes to keep: a number, auto, or null for all"),
+}
+SEVERAL = ("input.condition", "input.batch")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -34,6 +48,10 @@ def _parser() -> argparse.ArgumentParser:
     for command in (run, check):
         for key, meaning in FILE_OPTIONS.items():
             command.add_argument(f"--{key.replace('_', '-')}", metavar="FILE", help=meaning)
+        for key, (metavar, meaning) in SETTING_OPTIONS.items():
+            option = f"--{key.partition('.')[2].replace('_', '-')}"
+            several: dict[str, Any] = {"nargs": "+", "action": "extend"} if key in SEVERAL else {}
+            command.add_argument(option, dest=key, metavar=metavar, help=meaning, **several)
         command.add_argument(
             "--config", type=Path, metavar="FILE", help="settings; options override them"
         )
@@ -41,6 +59,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--methods", help="separated by commas (default: scca,multistart)")
     run.add_argument("--seed", metavar="N")
     run.add_argument("--cores", metavar="N", help="default: all")
+    run.add_argument("--verbose", action="store_true", help="show Snakemake's log too")
     init = commands.add_parser(
         "init", help="write a commented config and a sample sheet to start from"
     )
@@ -70,6 +89,9 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         for key, value in vars(arguments).items()
         if key in settings and value is not None
     }
+    for key in SETTING_OPTIONS:
+        if (value := getattr(arguments, key)) is not None:
+            given = merged(given, nested(key, ",".join(value) if key in SEVERAL else value))
     return resolve(given, settings, source="command line")
 
 
@@ -78,7 +100,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if "--" in words else len(words)
-    arguments = _parser().parse_args(words[:split])
+    # --sample meant --samples before there was a --sample-column, as argparse completes options.
+    own = [re.sub(r"^--sa(m|mp|mpl|mple)?(?==|$)", "--samples", word) for word in words[:split]]
+    arguments = _parser().parse_args(own)
     try:  # each command imports only what it needs, which keeps the start of a run quick
         if arguments.command == "init":
             from sccanet.cli.init import write_starter_files
@@ -91,7 +115,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         else:
             from sccanet.cli.run import launch
 
-            launch(_settings(arguments), arguments.cores, words[split + 1 :])
+            return launch(
+                _settings(arguments), arguments.cores, words[split + 1 :], arguments.verbose
+            )
     except SccanetError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

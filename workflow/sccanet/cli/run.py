@@ -2,12 +2,12 @@
 
 import os
 import shutil
-import sys
 from pathlib import Path
-from typing import NoReturn
 
+from sccanet.cli.terminal import run_snakemake
 from sccanet.errors import SccanetError
 from sccanet.inputs.files import first_bytes
+from sccanet.orchestration.closing import success_lines
 from sccanet.orchestration.lock import lock_folder
 from sccanet.orchestration.runs import DERIVED, DOWNLOADS, FILE_KEYS, check_inputs
 from sccanet.outputs.atomic import read_json, write_json
@@ -20,14 +20,14 @@ def _with_absolute_paths(settings: Settings) -> Settings:
         path = value_at(settings, key)
         if not path or (path.startswith((DOWNLOADS, DERIVED)) and not os.path.exists(path)):
             continue  # rules make these
-        if key != "mirror":
+        if key != "mirror" and not (key.endswith("expression") and os.path.isdir(path)):
             first_bytes(Path(path))
         settings = merged(settings, nested(key, os.path.abspath(path)))
     return settings
 
 
-def launch(settings: Settings, cores: str | None, options: list[str]) -> NoReturn:
-    """Become Snakemake. Working in the result folder keeps its name out of every rule's paths."""
+def launch(settings: Settings, cores: str | None, options: list[str], verbose: bool) -> int:
+    """Run Snakemake. Working in the result folder keeps its name out of every rule's paths."""
     if not settings["out"]:
         raise SccanetError("Name a result folder with --out.")
     if cores not in (None, "all") and not (str(cores).isdecimal() and int(str(cores))):
@@ -41,13 +41,12 @@ def launch(settings: Settings, cores: str | None, options: list[str]) -> NoRetur
     config = out / "work/launch.json"
     write_json(config, settings | {"out": "."})
 
-    command = [sys.executable, "-m", "snakemake", "--configfile", str(config)]
+    arguments = ["--configfile", str(config)]
     given = {option.partition("=")[0] for option in options}
-    if not given & {"-n", "--dry-run", "--dryrun", "-q", "--quiet"}:
-        command += ["--quiet", "rules", "host"]
     if cores or not given & {"--profile", "--executor", "--cores", "-c"}:
-        command += ["--cores", cores or "all"]
-    command += ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(out), *options]
-    # Cluster plugins look for their helpers on the PATH, even if the environment is not activated.
-    path = os.pathsep.join([os.environ.get("PATH", os.defpath), str(Path(sys.executable).parent)])
-    os.execve(sys.executable, command, os.environ | {"PATH": path})
+        arguments += ["--cores", cores or "all"]
+    arguments += ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(out), *options]
+    status, untold = run_snakemake(arguments, out / "logs/snakemake.log", verbose)
+    if untold:
+        print(*success_lines(out), sep="\n")
+    return status

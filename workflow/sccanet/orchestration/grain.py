@@ -1,6 +1,22 @@
 """How the fits are cut into jobs."""
 
-from sccanet.settings import Settings, stage_grids
+from collections.abc import Mapping
+from typing import Any
+
+from sccanet.settings import Settings, resolve, stage_grids
+
+
+def with_scatter(
+    settings: Settings, scatter: Mapping[str, int], typed: Mapping[str, Any]
+) -> Settings:
+    """A profile gives its grain as set-scatter, since any --config would replace its `config`.
+
+    It outranks config files, but not a grain that was `typed` with --config.
+    """
+    wanted = (settings["grain"].keys() & scatter.keys()) - set(typed.get("grain") or ())
+    return (
+        resolve({"grain": {key: scatter[key] for key in wanted}}, settings) if wanted else settings
+    )
 
 
 def blocks(total: int, size: int) -> list[range]:

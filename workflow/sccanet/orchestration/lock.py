@@ -9,7 +9,7 @@ from sccanet.errors import SccanetError
 
 
 def lock_folder(folder: Path) -> bool:
-    """Hold the folder until this process ends, across exec too. False if it cannot be locked."""
+    """Hold the folder until this process ends. False if it cannot be locked."""
     try:
         (folder / "work").mkdir(parents=True, exist_ok=True)
         descriptor = os.open(folder / "work/run.lock", os.O_WRONLY | os.O_CREAT, 0o666)
@@ -17,7 +17,6 @@ def lock_folder(folder: Path) -> bool:
         raise SccanetError(
             f"{folder}: {error.strerror}. Choose a folder that you can write to."
         ) from None
-    os.set_inheritable(descriptor, True)
     try:
         fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:

@@ -21,6 +21,7 @@ from sccanet.settings import (
 )
 
 ARABIDOPSIS, PAPER = "results/arabidopsis/", "results/paper/"
+AS_IN_PAPER = f"{ARABIDOPSIS}as_in_paper/"  # the same arrays, by the paper's exact procedure
 DOWNLOADS, DERIVED = "results/downloads/", "results/derived/"
 FILE_KEYS = (*DATA_FILES, *REFERENCE_FILES)
 # The panels of Figures 2 and 3: the data set, and the (λ1, λ2) of its heatmap.
@@ -41,7 +42,7 @@ STUDY_KEYS = (
     "expansion",
     "paper",
 )
-REAL_DATA_TABLES = ("table2", "table3", "table4", "pathways")
+REAL_DATA_TABLES = ("table2", "table3", "table4", "pathways", "themes")
 
 
 def main_folder(settings: Settings) -> str:
@@ -61,7 +62,7 @@ def _without_inputs(settings: Settings) -> Settings:
     """The user's settings for a built-in data set, so without what describes their own files."""
     for key in FILE_KEYS:
         settings = merged(settings, nested(key, None))
-    return merged(settings, {"input": {"exclude_samples": [], "batch": [], "covariates": []}})
+    return merged(settings, {"input": resolve({})["input"]})
 
 
 def _on_simulation(settings: Settings, folder: str) -> Settings:
@@ -103,6 +104,12 @@ def plan_runs(settings: Settings) -> dict[str, Settings]:
     runs[ARABIDOPSIS] = resolve(
         read_yaml(ROOT / "resources/arabidopsis.yaml"), _without_inputs(settings)
     )
+    exact = {
+        "methods": ["scca"],
+        "scca": {"observations": "one_replicate"},
+        "significance": {"null_tables": 0},
+    }
+    runs[AS_IN_PAPER] = merged(runs[ARABIDOPSIS], exact)
     contours = {
         "scca": {"stages": [CONTOUR_GRID]},
         "grain": {"lambdas_per_job": len(CONTOUR_GRID) ** 2},
@@ -131,8 +138,10 @@ def tracked_files(settings: Settings, keys: tuple[str, ...]) -> list[str]:
 
 def file_stamps(settings: Settings, keys: tuple[str, ...]) -> list[list[int]]:
     """Changes that Snakemake misses: a file replaced by an older one, or one it cannot track."""
-    paths = [path for key in keys if (path := value_at(settings, key)) and os.path.isfile(path)]
-    tracked, stats = tracked_files(settings, keys), map(os.stat, paths)
-    return [
-        [s.st_size, 0 if p in tracked else s.st_mtime_ns] for p, s in zip(paths, stats, strict=True)
-    ]
+    stamps, tracked = [], tracked_files(settings, keys)
+    for path in filter(None, (value_at(settings, key) for key in keys)):
+        files = sorted(Path(path).rglob("*")) if os.path.isdir(path) else [Path(path)]
+        dated = path not in tracked or os.path.isdir(path)
+        stats = (file.stat() for file in files if file.is_file())
+        stamps += [[stat.st_size, stat.st_mtime_ns * dated] for stat in stats]
+    return stamps

@@ -1,0 +1,125 @@
+"""What the rules look up about their jobs: files, settings, resources and threads.
+
+A lookup takes a job's wildcards, of which `run` is the result folder.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sccanet.orchestration import costs, grain, runs
+from sccanet.outputs.atomic import read_json
+from sccanet.outputs.columns import COLUMNS
+from sccanet.project import code_hash
+from sccanet.settings import Settings, as_in_paper, stage_grids, subset
+
+STAGE = "{run}work/scca/stage{stage}/"
+EXPORTS = ["tables.xlsx", "modules.gmt", "programmes.gmt", "network.graphml"]
+EXPORTS += ["cytoscape_nodes.tsv", "cytoscape_edges.tsv"]
+METHOD_FILES = (*(f"{name}.tsv" for name in COLUMNS), *EXPORTS)
+MOST_THREADS = 8
+
+Lookup = Callable[..., Any]
+
+
+def work(**names: str) -> dict[str, str]:
+    """Named files of a run's work folder."""
+    return {key: f"{{run}}work/{name}" for key, name in names.items()}
+
+
+@dataclass(frozen=True)
+class Jobs:
+    runs: Mapping[str, Settings]
+    cores: int
+
+    def tracking(self, keys: tuple[str, ...], *code: str) -> dict[str, Any]:
+        """A rule's params. Changing one of these settings or library files reruns it."""
+        return {
+            "settings": lambda wildcards: subset(self.runs[wildcards.run], *keys),
+            "code": code_hash(*code),
+        }
+
+    def needs(self, step: str) -> dict[str, Lookup]:
+        """A rule's resources. The gate's summary, with the sizes, exists once a job is due."""
+
+        def cost(run: str) -> costs.Cost:
+            own, summary = self.runs[run], Path(f"{run}work/gate.json")
+            if step == "read":
+                return costs.reading_cost(runs.tracked_files(own, runs.FILE_KEYS))
+            shape = read_json(summary)["shape"] if summary.exists() else {}
+            return costs.step_cost(step, costs.Shape(**shape), own)
+
+        return {
+            "mem_mb": lambda wildcards, attempt: cost(wildcards.run).mem_mb(attempt),
+            "runtime": lambda wildcards, attempt: cost(wildcards.run).runtime(attempt),
+        }
+
+    def user_files(self, keys: tuple[str, ...]) -> Lookup:
+        return lambda wildcards: runs.tracked_files(self.runs[wildcards.run], keys)
+
+    def file_stamps(self, keys: tuple[str, ...]) -> Lookup:
+        return lambda wildcards: runs.file_stamps(self.runs[wildcards.run], keys)
+
+    def threads(self, wildcards: Any) -> int:
+        """The methods run side by side, and a step's jobs share their method's cores."""
+        own, jobs = self.runs[wildcards.run], 1
+        if wildcards.get("lambdas"):
+            jobs = len(self.partials(wildcards.run, wildcards.stage))
+        elif wildcards.get("subsamples"):
+            jobs = len(grain.round_blocks(own))
+        slow_search = wildcards.get("stage") and as_in_paper(own["scca"])  # it outlasts the others
+        sharing = 1 if slow_search else min(len(own["methods"]), 2)
+        return max(1, min(self.cores // (jobs * sharing), MOST_THREADS))
+
+    def subsample_block(self, wildcards: Any) -> tuple[int, int]:
+        block = grain.subsample_blocks(self.runs[wildcards.run])[int(wildcards.subsamples)]
+        return block.start, block.stop
+
+    def lambda_block(self, wildcards: Any) -> tuple[int, int]:
+        blocks = grain.lambda_blocks(self.runs[wildcards.run], int(wildcards.stage))
+        return blocks[int(wildcards.lambdas)].start, blocks[int(wildcards.lambdas)].stop
+
+    def round_block(self, wildcards: Any) -> tuple[int, int]:
+        block = grain.round_blocks(self.runs[wildcards.run])[int(wildcards.subsamples)]
+        return block.start, block.stop
+
+    def knorm(self, wildcards: Any) -> list[str]:
+        return [f"{wildcards.run}work/knorm.npz"] * as_in_paper(self.runs[wildcards.run]["scca"])
+
+    def plan(self, wildcards: Any) -> str:
+        """The first stage has a plan of its own. Each later one's is in the selection before it."""
+        stage = int(wildcards.stage)
+        folder = STAGE.format(run=wildcards.run, stage=max(stage - 1, 1))
+        return folder + ("selection.npz" if stage > 1 else "plan.npz")
+
+    def partials(self, run: str, stage: int | str) -> list[str]:
+        """All of a stage's fits, one block of λ after the other."""
+        return [
+            f"{STAGE.format(run=run, stage=stage)}fits/b{subsamples}_l{lambdas}.npz"
+            for lambdas in range(len(grain.lambda_blocks(self.runs[run], int(stage))))
+            for subsamples in range(len(grain.subsample_blocks(self.runs[run])))
+        ]
+
+    def round_partials(self, wildcards: Any) -> list[str]:
+        blocks = range(len(grain.round_blocks(self.runs[wildcards.run])))
+        return [f"{wildcards.run}work/multistart/fits/b{block}.npz" for block in blocks]
+
+    def selections(self, wildcards: Any) -> list[str]:
+        stages = range(1, len(stage_grids(self.runs[wildcards.run]["scca"])) + 1)
+        return [f"{STAGE.format(run=wildcards.run, stage=s)}selection.npz" for s in stages]
+
+    def for_methods(self, *patterns: str) -> Lookup:
+        """Files of each method, from patterns with {run} and {method}."""
+        return lambda wildcards: self._for_methods(wildcards.run, patterns)
+
+    def _for_methods(self, run: str, patterns: tuple[str, ...]) -> list[str]:
+        return [p.format(run=run, method=m) for m in self.runs[run]["methods"] for p in patterns]
+
+    def entropy_figures(self, wildcards: Any) -> list[str]:
+        searched = [m for m in self.runs[wildcards.run]["methods"] if m.startswith("scca")]
+        return [f"{wildcards.run}{method}/figures/entropy.png" for method in searched]
+
+    def everything(self, run: str) -> list[str]:
+        own = ("{run}{method}/tables.xlsx", "{run}{method}/figures/heatmap.png")
+        return [f"{run}report.html", *self._for_methods(run, own)]

@@ -1,0 +1,13 @@
+from job import running
+
+import stored
+from sccanet.figures.samples import sample_overview
+from sccanet.figures.style import save_figure
+from sccanet.model.dataset import Dataset
+from sccanet.outputs.records import load
+from sccanet.outputs.tsv import read_tsv
+
+with running(globals()) as job:
+    data, look = load(job.input.data, Dataset), job.params.settings["figures"]
+    figure = sample_overview(data, stored.samples(job), read_tsv(job.input.log))
+    save_figure(figure, job.output[0], look["formats"], look["dpi"])
