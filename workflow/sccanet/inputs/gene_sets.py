@@ -17,6 +17,10 @@ from sccanet.inputs.table import COMMENT, PREVIEW, Row, read_cells
 GO_ID = re.compile(r"[A-Z]+:\d{7}")
 EVIDENCE = re.compile(r"[A-Z]{2,4}")
 WEIGHT = re.compile(r",\s*-?[\d.]+(e-?\d+)?$")  # Enrichr writes GENE,1.0
+USED_LINES = re.compile(
+    r"^(?:\[\w+\]|(?:format-version|ontology|id|name|is_a|relationship|alt_id|is_obsolete|replaced_by):).*\n",
+    re.MULTILINE,
+)
 RELATIONS = ("is_a", "part_of")
 
 
@@ -86,8 +90,8 @@ def read_lines(path: Path, decoder: Decoder) -> Iterator[Line]:
 def read_ontology(path: Path, decoder: Decoder) -> Ontology:
     import obonet
 
-    # obonet would take a comment for the start of a stanza, and needs a blank line before each.
-    text = re.sub(r"^[ \t]*!.*\n?", "", read_text(path, decoder), flags=re.MULTILINE)
+    # Only the lines that we use: obonet is slow, and would take a comment for a stanza's start.
+    text = "".join(USED_LINES.findall(read_text(path, decoder) + "\n"))
     try:
         graph = obonet.read_obo(io.StringIO(text.replace("\n[", "\n\n[")), ignore_obsolete=False)
     except (ValueError, KeyError) as error:

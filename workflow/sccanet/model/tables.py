@@ -36,6 +36,10 @@ class Tables:
         variance, axes = np.linalg.eigh(self.profiles[0].T @ self.profiles[0])
         return axes / np.sqrt(variance / variance.mean() + EVENING_RIDGE)
 
+    @cached_property
+    def evened_dimensions(self) -> float:
+        return effective_dimensions(unit_rows(self.profiles[0] @ self.evening))
+
     def values(self, table: int) -> np.ndarray:
         """Genes × samples with the whitening undone, up to each gene's mean and scale."""
         return self.profiles[table] @ np.linalg.pinv(self.whitening)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.special import betainc
 
 from sccanet.model.draws import unit_rows
 from sccanet.model.groups import groups_of, labels_of
@@ -20,7 +21,8 @@ MIN_LOADING = 0.5  # its median gene correlates this well with its factor, unles
 NEAR, MOST_NEAR = 0.7, 1 / 3  # few outside genes, for each member, reach that share of it;
 LEFTOVER = 1.5  # and without the factor, its genes correlate at most this many times chance.
 LARGEST_RELATION, LARGEST = 4, 1000  # genes; a relation among so few is more than one factor
-STRAY_CHANCE = 0.5
+GAP = 0.95  # of the weakest member's correlation
+STRAY_CHANCE = 0.5  # the strays that chance may add to a module
 
 
 @dataclass(slots=True)
@@ -61,9 +63,15 @@ def _stands_apart(branch: _Branch, tables: Tables, table: int, tied: bool) -> bo
     typical = (loadings[len(rows) // 2] + loadings[(len(rows) - 1) // 2]) / 2
     if typical < MIN_LOADING and not tied:
         return False
-    near = np.count_nonzero(abs(profiles @ axis) > NEAR * typical)
-    if near - np.count_nonzero(loadings > NEAR * typical) > MOST_NEAR * len(rows):
-        return False
+    r = abs(profiles @ axis)
+    r[branch.genes] = 0
+    near, most = np.count_nonzero(r > NEAR * typical), MOST_NEAR * len(rows)
+    if near > most:  # in few dimensions chance brings genes near, but it leaves a gap
+        left = 1 - (NEAR * typical) ** 2
+        by_chance = len(r) * betainc(max(tables.dimensions - 1, 1) / 2, 0.5, left)
+        gap = np.count_nonzero(r > GAP * loadings[0]) <= most / 2
+        if tied or not gap or near > most + 2 * by_chance:
+            return False
     if len(rows) > LARGEST_RELATION and _has_parts(rows, axis, tables.dimensions):
         return False
     evidence = float(best_evidence(rows, len(profiles), tables.dimensions))

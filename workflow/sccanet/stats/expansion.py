@@ -17,6 +17,7 @@ MIN_RELATION = 0.95  # of a member's variance, explained by its partners
 MOST_PARTNERS = 3
 RELATION_SHARE = 0.1  # of the error rate that goes to the search for relations
 MEMBER_BLOCK = 256
+FEW_ADDED = 10  # beyond this, only the first members are searched for relations
 
 
 class Addition(NamedTuple):
@@ -34,6 +35,7 @@ def _tail(explained: np.ndarray, terms: int, dimensions: float) -> np.ndarray:
 class Expander:
     def __init__(self, condition_means: np.ndarray, fdr: float) -> None:
         self.profiles = partly_whitened(condition_means).astype(np.float32)
+        self.columns = np.ascontiguousarray(self.profiles.T)
         self.dimensions = effective_dimensions(self.profiles)
         self.fdr = fdr
 
@@ -43,7 +45,8 @@ class Expander:
         if self.dimensions < 2:
             return added
         added += self._regress(members)
-        added += self._complete(members + [a.gene for a in added])
+        grown = members + [a.gene for a in added]
+        added += self._complete(grown if len(added) <= FEW_ADDED else members, set(grown))
         if added:
             added += self._regress(members + [a.gene for a in added])
         return added
@@ -52,22 +55,23 @@ class Expander:
         """Test every other gene on the members' factor, and on the members jointly."""
         axes = np.linalg.svd(self.profiles[members], full_matrices=False)[2]
         terms = min(len(axes), int(self.dimensions // 2))
-        shares = np.square(axes[:terms] @ self.profiles.T).astype(np.float64)
+        shares = axes[:terms] @ self.columns
+        shares *= shares
         shares[:, members] = 0
         on_factor, jointly = shares[0], shares.sum(axis=0)
         adjusted = 1 - (1 - jointly) * self.dimensions / (self.dimensions - terms)
         explained = np.maximum(on_factor, adjusted)
         close = np.flatnonzero(explained >= MIN_EXPLAINED)
         p = np.minimum(
-            _tail(on_factor[close], 1, self.dimensions),
-            _tail(jointly[close], terms, self.dimensions),
+            _tail(on_factor[close].astype(float), 1, self.dimensions),
+            _tail(jointly[close].astype(float), terms, self.dimensions),
         )
         # Two tests for each gene; the genes that are not close count as tests with p = 1.
         q = benjamini_hochberg(2 * p * (len(explained) - len(members)) / max(len(close), 1))
         found = zip(close[q <= self.fdr], q[q <= self.fdr], strict=True)
         return [Addition(int(g), "regression", float(explained[g]), float(v)) for g, v in found]
 
-    def _complete(self, members: list[int]) -> list[Addition]:
+    def _complete(self, members: list[int], present: set[int]) -> list[Addition]:
         """Add the partners that, two or three together, all but determine a member."""
         found: dict[int, Addition] = {}
         for first in range(0, len(members), MEMBER_BLOCK):
@@ -79,7 +83,7 @@ class Expander:
                 p = _tail(gain, 1, self.dimensions - terms + 1) * searches * len(members)
                 passed = (p <= RELATION_SHARE * self.fdr) & (left[terms] <= 1 - MIN_RELATION)
                 for m in np.flatnonzero(passed):
-                    for gene in set(partners[:terms, m].tolist()) - set(members) - set(found):
+                    for gene in set(partners[:terms, m].tolist()) - present - set(found):
                         found[gene] = Addition(gene, "relation", 1 - left[terms, m], float(p[m]))
         return list(found.values())
 
@@ -92,7 +96,7 @@ class Expander:
         partners, left = np.zeros((steps, len(targets)), int), np.ones((steps + 1, len(targets)))
         basis: list[np.ndarray] = []
         for step in range(steps):
-            partners[step] = (np.square(residual @ z.T) / np.maximum(free, 1e-4)).argmax(axis=1)
+            partners[step] = (np.square(residual @ self.columns) / np.maximum(free, 1e-4)).argmax(axis=1)
             new = z[partners[step]]
             for old in basis:
                 new = new - old * (new * old).sum(axis=1, keepdims=True)
@@ -101,5 +105,5 @@ class Expander:
             residual = residual - new * (new * residual).sum(axis=1, keepdims=True)
             left[step + 1] = np.maximum(np.square(residual).sum(axis=1), 1e-9)
             if step + 1 < steps:
-                free -= np.square(new @ z.T)
+                free -= np.square(new @ self.columns)
         return partners, left

@@ -10,32 +10,27 @@ from sccanet.model.draws import unit_rows
 from sccanet.model.found import Found
 from sccanet.model.groups import Grouping, stacks
 from sccanet.model.tables import Tables
-from sccanet.model.whitening import effective_dimensions, first_axis
+from sccanet.model.whitening import first_axis
 from sccanet.stats.evidence import best_evidence
 from sccanet.stats.fdr import null_q_values
 
 FEWEST_MEASUREMENTS = 3
+PLAIN_PRICE = 15
 ODD_CHANCE = 0.01  # that normal data gives some sample the share of a factor that we call odd
 COPIES = "near copies of one measurement"
 
 
-def module_evidence(
-    tables: Tables, table: int, modules: Grouping, d: float
+def _robust_evidence(
+    profiles: np.ndarray, sample_axes: np.ndarray, modules: Grouping, d: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each module's evidence, and the one sample that it rests on, or −1.
+    """Each module's evidence, and the sample whose odd share of its factor was left out, or −1.
 
-    It is measured on evened profiles, worth `d` observations: along a broad trend, a correlation
-    says less than it does elsewhere. Near copies count once. Where one sample carries an odd share of a module's factor, the module
-    is scored without that sample. Replicates that agree carry a factor together, so they stay.
+    Replicates that agree carry a factor together, so none of them is odd.
     """
-    profiles, originals = (
-        unit_rows(tables.profiles[table] @ tables.evening),
-        tables.originals(table),
-    )
-    directions, genes = unit_rows(tables.whitening @ tables.evening), len(profiles)
+    directions, genes = unit_rows(sample_axes), len(profiles)
     odd_share = 1 - exp(2 * log(ODD_CHANCE / len(directions)) / max(d - 1, 1))
     evidence, rests_on = np.zeros(len(modules)), np.full(len(modules), -1)
-    for positions, groups in stacks([np.unique(originals[module]) for module in modules]):
+    for positions, groups in stacks(modules):
         rows = profiles[groups]
         evidence[positions] = whole = best_evidence(rows, genes, d)
         shares = np.square(first_axis(rows) @ directions.T)
@@ -46,6 +41,22 @@ def module_evidence(
             evidence[positions[odd]] = np.minimum(without, whole[odd])
             rests_on[positions[odd]] = np.where((whole[odd] > 0) & (without <= 0), sample, -1)
     return evidence, rests_on
+
+
+def module_evidence(tables: Tables, table: int, modules: Grouping) -> tuple[np.ndarray, np.ndarray]:
+    """Each module's evidence, and the one sample that it rests on, or −1. Near copies count once.
+
+    Along a broad trend a correlation says less than elsewhere, so evidence is measured on evened
+    profiles. Evening magnifies the replicates' noise, so the plain ones count too, at a price.
+    """
+    originals, profiles = tables.originals(table), tables.profiles[table]
+    distinct, turn = [np.unique(originals[module]) for module in modules], tables.evening
+    plain, plain_on = _robust_evidence(profiles, tables.whitening, distinct, tables.dimensions)
+    even, even_on = _robust_evidence(
+        unit_rows(profiles @ turn), tables.whitening @ turn, distinct, tables.evened_dimensions
+    )
+    evidence = np.maximum(even, plain - PLAIN_PRICE)
+    return evidence, np.where(evidence > 0, -1, np.where(even_on < 0, plain_on, even_on))
 
 
 def _flags(
@@ -68,9 +79,9 @@ def rank_modules(
     notes: Sequence[str] = (),
 ) -> Found:
     """Score the groups of the data (first) against those of the null tables (the rest)."""
-    scored, d = [], effective_dimensions(unit_rows(tables.profiles[0] @ tables.evening))
+    scored = []
     for table, modules in enumerate(groupings):
-        scores, rests_on = module_evidence(tables, table, modules, d)
+        scores, rests_on = module_evidence(tables, table, modules)
         scored.append((scores, _flags(tables, table, modules, rests_on, samples)))
     (evidence, flags), *nulls = scored
     null = np.concatenate([np.zeros(0), *(scores[flagged == ""] for scores, flagged in nulls)])
