@@ -50,7 +50,8 @@ def read_yaml(path: Path) -> Settings:
 def _schema() -> Settings:
     import yaml
 
-    return yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text("utf-8"))
+    text = (ROOT / "workflow/schemas/config.schema.yaml").read_text("utf-8")
+    return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def _keys(schema: Settings, prefix: str = "") -> Iterator[str]:

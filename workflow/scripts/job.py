@@ -12,14 +12,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-# Our own threads do the work, and round the same at any count. BLAS reads these when it loads.
-for variable in ("OMP", "OPENBLAS", "GOTO", "MKL"):
-    os.environ[f"{variable}_NUM_THREADS"] = "1"
-os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
-gc.disable()  # until the imports are done, which it would only slow
 LIBRARY = Path(__file__).resolve().parents[1]
 if (LIBRARY / "sccanet").is_dir():  # a checkout runs its own code, installed or not
     sys.path.insert(0, str(LIBRARY))
+
+from sccanet.orchestration.warm import ONE_BLAS_THREAD, hand_over  # noqa: E402
+
+hand_over()
+os.environ.update(ONE_BLAS_THREAD)  # our own threads do the work, and round the same at any count
+gc.disable()  # until the imports are done, which it would only slow
 
 
 def _usage(starting: float) -> str:

@@ -3,16 +3,19 @@
 `make run` calls this as `python -m sccanet.cli.terminal LOG [--verbose] SNAKEMAKE_ARGUMENTS`.
 """
 
+import gc
 import os
 import re
 import sys
 import threading
 import time
 from collections import deque
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TextIO
 
 from sccanet.orchestration.closing import ERROR_MARK, TOLD_MARK
+from sccanet.orchestration.warm import warm_process
 
 STAGES = {
     "Reading": ("download", "merge_stresses", "simulate", "prepare"),
@@ -83,8 +86,11 @@ class Display:
 
 
 def _snakemake(arguments: list[str]) -> int:
+    gc.disable()  # until the imports are done, which it would only slow
     from snakemake.cli import main
 
+    gc.freeze()
+    gc.enable()
     try:
         main(arguments)
     except SystemExit as stop:
@@ -111,7 +117,9 @@ def run_snakemake(arguments: list[str], log: Path, verbose: bool) -> tuple[int, 
             os.dup2(file.fileno(), number)
         follower.start()
         try:
-            status = _snakemake(arguments)
+            elsewhere = any(word.startswith(("--executor", "--profile", "-e")) for word in arguments)
+            with nullcontext() if elsewhere else warm_process():
+                status = _snakemake(arguments)
         finally:
             sys.stdout.flush()
             sys.stderr.flush()
@@ -123,6 +131,7 @@ def run_snakemake(arguments: list[str], log: Path, verbose: bool) -> tuple[int, 
             display.say(
                 "\n".join([*display.recent, f"The run stopped. Snakemake's whole log is {log}"])
             )
+    gc.freeze()  # or the exit would visit every object
     return status, not (status or display.told)
 
 

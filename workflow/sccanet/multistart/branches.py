@@ -36,11 +36,12 @@ class _Branch:
 
 def cosine_network(co_selection: sparse.csr_array) -> sparse.csr_array:
     """Normalise the upper triangle of Σ c cᵀ to a symmetric matrix of cosines."""
-    length = np.sqrt(co_selection.diagonal())
-    pairs = co_selection.tocoo()
-    cosine = pairs.data / (length[pairs.row] * length[pairs.col])
-    kept = (cosine >= WEAKEST_EDGE) & (pairs.row < pairs.col)
-    upper = sparse.csr_array((cosine[kept], (pairs.row[kept], pairs.col[kept])), shape=pairs.shape)
+    length = np.sqrt(co_selection.diagonal(), dtype=np.float32)
+    upper = co_selection.astype(np.float32)
+    rows = np.repeat(np.arange(len(length), dtype=np.int32), np.diff(upper.indptr))
+    upper.data /= length[rows] * length[upper.indices]
+    upper.data[(upper.data < WEAKEST_EDGE) | (rows == upper.indices)] = 0
+    upper.eliminate_zeros()
     network = upper + upper.T
     network.sort_indices()
     return network

@@ -41,9 +41,8 @@ def _cluster(
     return whole + parts, np.flatnonzero(apart)
 
 
-def _networks(layers: list[Layer]) -> Layer:
-    free, tight = (cosine_network(sum(kind[1:], kind[0])) for kind in zip(*layers, strict=True))
-    return free, tight
+def _networks(sums: Layer) -> Layer:
+    return cosine_network(sums[0]), cosine_network(sums[1])
 
 
 def _reported_network(networks: Layer, modules: list[np.ndarray]) -> sparse.csr_array:
@@ -59,11 +58,10 @@ def multistart_modules(
     data: Dataset, tables: Tables, counts: CoSelection, options: Settings, threads: int = 1
 ) -> Found:
     """`options` are the settings under `clustering`."""
-    folds, everything = [counts.layer(fold) for fold in range(FOLDS)], np.arange(len(data.genes))
-    networks = _networks(folds)
+    everything, networks = np.arange(len(data.genes)), _networks(counts.layer(range(FOLDS)))
 
     def cluster(table: int) -> tuple[list[np.ndarray], np.ndarray, list[np.ndarray]]:
-        own = _networks([counts.layer(FOLDS + table - 1)]) if table else networks
+        own = _networks(counts.layer([FOLDS + table - 1])) if table else networks
         groups, whole = _cluster(own, everything, tables, table, options)
         relations = find_relations(own[0], tables, table)
         groups = with_relations(groups, relations, tables, table)
@@ -71,8 +69,12 @@ def multistart_modules(
 
     clustered = list(run_each(cluster, range(len(tables)), threads, "Tables clustered"))
     modules, whole, relations = clustered[0]
-    reruns = [_cluster(_networks([f]), whole, tables, 0, options)[0] for f in folds if f[1].nnz]
-    reruns = [with_relations(groups, relations, tables, 0) for groups in reruns]
+
+    def recluster(fold: int) -> list[np.ndarray]:
+        groups, _ = _cluster(_networks(counts.layer([fold])), whole, tables, 0, options)
+        return with_relations(groups, relations, tables, 0)
+
+    reruns = list(run_each(recluster, np.unique(counts.subsamples % FOLDS).tolist(), threads, "Folds"))
     found = rank_modules(
         [grouping for grouping, *_ in clustered],
         tables,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
+from operator import add
 from typing import Self
 
 import numpy as np
@@ -21,15 +22,17 @@ class CoSelection:
     sums: sparse.csr_array  # free fits' upper triangles: the data's folds, then each null table
     tight_sums: sparse.csr_array
 
-    def layer(self, position: int) -> Layer:
+    def layer(self, positions: Iterable[int]) -> Layer:
+        """The total of some of the stacked triangles."""
         genes = self.sums.shape[1]
-        rows = slice(position * genes, (position + 1) * genes)
-        return self.sums[rows], self.tight_sums[rows]
+        parts = [slice(position * genes, (position + 1) * genes) for position in positions]
+        free, tight = (reduce(add, (own[rows] for rows in parts)) for own in (self.sums, self.tight_sums))
+        return free, tight
 
     @classmethod
     def joined(cls, parts: Iterable[Self]) -> Self:
-        def add(a: Self, b: Self) -> Self:
+        def both(a: Self, b: Self) -> Self:
             rounds = np.concatenate([a.subsamples, b.subsamples])
             return cls(rounds, a.sums + b.sums, a.tight_sums + b.tight_sums)
 
-        return reduce(add, parts)
+        return reduce(both, parts)

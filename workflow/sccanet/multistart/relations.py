@@ -18,7 +18,7 @@ RIDGE = 1e-5
 def _strongest_links(network: sparse.csr_array) -> np.ndarray:
     """For the genes that have enough links: the gene, then its PARTNERS."""
     edges = network.tocoo()
-    partners = edges.col[np.argsort(edges.row - edges.data / 2, kind="stable")]
+    partners = edges.col[np.argsort(edges.row - edges.data.astype(float) / 2, kind="stable")]
     genes = np.flatnonzero(np.diff(network.indptr) >= PARTNERS)
     return np.column_stack([genes, partners[network.indptr[genes, None] + np.arange(PARTNERS)]])
 
