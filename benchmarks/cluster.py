@@ -1,4 +1,4 @@
-"""python benchmarks/cluster.py [GENES CONDITIONS]: what a table too large for a laptop would need.
+"""python benchmarks/cluster.py [GENES CONDITIONS]: the paper's procedure on a table too large for a laptop.
 
 It times a few units of each step on one core, at full size, and multiplies. Beside that stand
 the model of sccanet/orchestration/costs.py and its requests, at the SLURM profile's grain.
@@ -14,6 +14,7 @@ from typing import TypeVar
 
 import numpy as np
 import yaml
+from scipy import sparse
 
 from measure import measure, show
 from scaling import planted
@@ -44,35 +45,35 @@ def timed(work: Callable[[], Result]) -> tuple[float, Result]:
 
 
 def job_seconds(genes: int, conditions: int, settings: Settings) -> dict[str, float]:
-    """One job of each step, from the time of its unit of work."""
+    """One job of each step, from the time of its unit of work, on the data and one null table."""
     data = prepare_tables(planted(genes, conditions)[0].iloc[:, ::2], None, settings).data
-    rng, scca = np.random.default_rng(0), settings["scca"]
+    rng, scca, tables = np.random.default_rng(0), settings["scca"], 2
     two_draws, knorm = timed(lambda: normalise(data, merged(settings, {"knorm": {"draws": 2}})))
-    shuffling, tables = timed(lambda: len(with_null_tables(data.table, "auto", 0)))
-
     shared = (scca["fraction"], scca["partitions"], scca["hubs"])
     sampling = Sampling(data.table, np.arange(genes), knorm.whitening, np.ones(genes), *shared)
     penalties = square_grid(np.array(scca["stages"][-1]) * (conditions - 1))
     subsample = tables * timed(lambda: fit_subsample(sampling, penalties, rng))[0]
-    weights = rng.random((scca["subsamples"], genes), np.float32)
-
-    profiles = np.ascontiguousarray(partly_whitened(data.values), np.float32)
-    sides = rng.random((genes, settings["multistart"]["rounds"])) < 0.5
-    tile = min(timed(lambda: co_selection(profiles, 0, sides, 0, FOLDS))[0] for _ in range(3))
+    weights = sparse.csr_array(rng.random((scca["subsamples"], genes), np.float32))
+    pilot = 2 * PILOT_SUBSAMPLES * subsample
     return {
         "knorm": two_draws / 2 * settings["knorm"]["draws"],
-        "plan": shuffling + 2 * PILOT_SUBSAMPLES * subsample,
-        "fit": shuffling + len(grain.subsample_blocks(settings)[0]) * subsample,
-        "select": tables * len(penalties) * timed(lambda: entropy(weights))[0],
-        "rounds": shuffling + tables * tile * genes / TILE,
+        "plan": pilot,
+        "fit": len(grain.subsample_blocks(settings)[0]) * subsample,
+        "select": pilot + tables * len(penalties) * timed(lambda: entropy(weights))[0],
     }
 
 
 def estimate(genes: int, conditions: int) -> None:
-    own_grain = yaml.safe_load(PROFILE["config"][0].removeprefix("grain="))
-    settings = resolve({"filter": {"max_genes": None}, "grain": own_grain})
+    own_grain = dict(entry.split("=") for entry in PROFILE["set-scatter"])
+    settings = resolve(
+        {
+            "filter": {"max_genes": None},
+            "grain": own_grain,
+            "scca": {"observations": "one_replicate"},
+        }
+    )
     fits = len(grain.subsample_blocks(settings)) * len(grain.lambda_blocks(settings, 1))
-    jobs = {"plan": STAGES, "fit": STAGES * fits, "select": STAGES}
+    jobs = {"fit": STAGES * fits, "select": STAGES}
     rows: list[dict[str, object]] = []
     for step, taken in job_seconds(genes, conditions, settings).items():
         cost = step_cost(step, Shape(genes, conditions, conditions), settings)

@@ -1,4 +1,4 @@
-"""python benchmarks/convergence.py [FOLDER...]: when do scca's modules stop changing with B?
+"""python benchmarks/convergence.py [FOLDER...]: when does the paper's procedure settle with B?
 
 Simulated data sets, other than the study's, give agreement between two seeds, precision and
 recall. Each folder with expression.tsv.gz and samples.tsv gives the agreement on real data.
@@ -26,7 +26,7 @@ EFFORTS = [(30, 3), (100, 3), (300, 3), (900, 3), (900, 1), (90, 10)]  # subsamp
 
 def two_seeds(data: Dataset, settings: Settings, effort: tuple[int, int]) -> list[list[np.ndarray]]:
     own = {
-        "scca": {"subsamples": effort[0], "partitions": effort[1]},
+        "scca": {"subsamples": effort[0], "partitions": effort[1], "observations": "one_replicate"},
         "significance": {"null_tables": 0},
     }
     runs = (merged(settings, own | {"seed": seed}) for seed in (TUNING_SEED, TUNING_SEED + 1))

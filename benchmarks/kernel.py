@@ -1,13 +1,15 @@
-"""python benchmarks/kernel.py: the kernel against the tests' NumPy loop, on one thread."""
+"""python benchmarks/kernel.py: the kernels against a NumPy loop and SGEMM, on one thread."""
 
 import runpy
 import timeit
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from scipy.linalg.blas import sgemm
 
 from sccanet.kernels.blocks import pack
+from sccanet.kernels.neighbours import find_neighbours
 from sccanet.kernels.nipals import fit_batch
 from sccanet.kernels.parallel import serial_blas
 from sccanet.kernels.starts import hub_strength, nearest_neighbours, start_at
@@ -19,6 +21,7 @@ from sccanet.study.scoring import analyser_for
 from sccanet.study.simulate import simulate
 
 PARTITIONS, SIDE, REPEATS, SQUARE = 20, 175, 25, 1000
+GENES = 20_000
 plain_nipals = runpy.run_path(str(Path(__file__).parents[1] / "tests/oracle.py"))["nipals"]
 
 
@@ -59,6 +62,16 @@ def main() -> None:
     print(f"A fit takes {theirs / fits * 1e6:.0f} µs in NumPy, {ours / fits * 1e6:.1f} µs here.")
     print(f"The kernel is {theirs / ours:.0f} times as fast.")
     print(f"It does {gemm_rate:.0f} GFLOP/s of GEMM: {gemm_rate / peak:.0%} of SGEMM's {peak:.0f}.")
+    for axes in (20, 56, 200):
+        table = unit_rows(rng.normal(size=(1, GENES, axes))).astype(np.float32)
+        rate = (
+            2
+            * GENES**2
+            * axes
+            / min(timeit.repeat(partial(find_neighbours, table), number=1, repeat=3))
+            / 1e9
+        )
+        print(f"The neighbour search in {GENES:,} × {axes} runs at {rate / peak:.0%} of SGEMM.")
 
 
 if __name__ == "__main__":

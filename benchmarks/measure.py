@@ -13,6 +13,7 @@ import psutil
 
 HERE = Path(__file__).parent
 CORES = 2
+BOTH = "scca,multistart"
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,14 @@ class Usage:
     megabytes: float  # the peak of all its processes together
 
 
-def measure(command: list[str | Path]) -> Usage:
+def measure(command: list[str | Path], **environment: str) -> Usage:
     threads = {"OPENBLAS_NUM_THREADS": str(CORES)}
     began, peak = time.perf_counter(), 0
     with psutil.Popen(
-        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | threads
+        command,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | threads | environment,
     ) as process:
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
@@ -48,7 +52,8 @@ def run_sccanet(folder: Path, out: Path, seed: int = 1, methods: str = "multista
 
 
 def run_wgcna(folder: Path, out: Path) -> Usage:
-    return measure(["Rscript", HERE / "wgcna.R", folder, out, str(CORES)])
+    """$WGCNA_SCRIPT may name another script that takes a folder and an output file."""
+    return measure(["Rscript", os.environ.get("WGCNA_SCRIPT", HERE / "wgcna.R"), folder, out])
 
 
 def show(rows: list[dict[str, object]] | pd.DataFrame) -> None:

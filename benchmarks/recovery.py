@@ -1,59 +1,87 @@
-"""python benchmarks/recovery.py FOLDER...: known gene sets recovered, and time beside WGCNA's.
+"""python benchmarks/recovery.py FOLDER...: known gene sets found, beside other tools' results.
 
-A folder holds expression.tsv.gz, samples.tsv, truth.gmt.gz and, optionally, peers.tsv.gz with
-the columns peer, module and gene. Needs Debian's r-cran-wgcna and libopenblas0-pthread.
+A folder holds expression.tsv.gz, samples.tsv, truth.gmt.gz, and peers.tsv.gz with the columns
+peer, module and gene. With second.tsv.gz, it also gives the share of modules that are preserved.
 """
 
 import sys
-import tempfile
-from itertools import combinations
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from measure import run_sccanet, run_wgcna, show
+from measure import CORES, show
+from sccanet import find_modules
 from sccanet.inputs.files import read_text
+from sccanet.outputs.results import MethodTables
 from sccanet.outputs.tsv import read_tsv
 from scores import pair_jaccard, score_modules
 
-SEEDS = (1, 2, 3)
+SEEDS, LEVEL, PRESERVED = (1, 2), 0.1, 0.05
+COMPARED = {
+    "recovered": "modules",
+    "first": "modules",
+    "enriched": "programmes",
+    "large": "programmes",
+}
 
 
-def benchmark(folder: Path, scratch: Path) -> None:
-    genes = pd.Index(
-        pd.read_csv(folder / "expression.tsv.gz", sep="\t", usecols=[0], dtype=str).iloc[:, 0]
-    )
+def _analysed(folder: Path, seed: int) -> dict[str, MethodTables]:
+    files = {"expression": folder / "second.tsv.gz", "samples": folder / "second_samples.tsv"}
+    second = {key: path for key, path in files.items() if path.exists()}
+    with warnings.catch_warnings(action="ignore"):
+        own = (folder / "expression.tsv.gz", folder / "samples.tsv")
+        return find_modules(*own, seed=seed, preservation=second, threads=CORES).methods
+
+
+def _ours(methods: dict[str, MethodTables]) -> dict[str, pd.DataFrame]:
+    modules = methods["multistart"].modules
+    return {
+        "modules": modules,
+        "significant": modules[modules["q_value"] <= LEVEL],
+        "programmes": methods["multistart"].programmes,
+        "scca": methods["scca"].modules,
+    }
+
+
+def _preserved(tables: MethodTables) -> Iterator[str]:
+    held = tables.preservation["p_adjusted"] <= PRESERVED
+    for significant, share in (
+        held.groupby(tables.module_summary["q_value"] <= LEVEL).mean().items()
+    ):
+        yield f"{share:.2f} of the {'significant' if significant else 'other'} modules"
+
+
+def benchmark(folder: Path) -> dict[str, Any]:
+    """Print every score, and return ours over the best peer's."""
+    runs = [_analysed(folder, seed) for seed in SEEDS]
+    genes = pd.Index(runs[0]["multistart"].genes["gene"])
     lines = read_text(folder / "truth.gmt.gz").splitlines()
     known = [np.flatnonzero(genes.isin(line.split("\t")[2:])) for line in lines]
 
     def groups(table: pd.DataFrame) -> list[np.ndarray]:
-        return [genes.get_indexer(members) for _, members in table.groupby("module")["gene"]]
+        return [
+            genes.get_indexer(own) for _, own in table.groupby(table.columns[0], sort=False)["gene"]
+        ]
 
-    def scored(name: object, table: pd.DataFrame) -> dict[str, object]:
-        return {"method": name, **score_modules(groups(table), known, len(genes))}
+    def scored(tables: Any) -> pd.DataFrame:
+        return pd.DataFrame({n: score_modules(groups(t), known, len(genes)) for n, t in tables}).T
 
-    run_sccanet(folder, scratch / "warm")  # compiles the kernels, which happens once on a machine
-    rows, significant = [], []
-    for seed in SEEDS:
-        usage = run_sccanet(folder, scratch / str(seed), seed)
-        table = read_tsv(scratch / f"{seed}/multistart/modules.tsv")
-        significant.append(groups(table[table["q_value"] <= 0.1]))
-        rows.append(scored("multistart", table) | vars(usage))
-        rows.append(scored("multistart, q ≤ 0.1", table[table["q_value"] <= 0.1]))
-        usage = run_wgcna(folder, scratch / "wgcna.tsv")
-        rows.append(scored("WGCNA, default", read_tsv(scratch / "wgcna.tsv")) | vars(usage))
-    if (folder / "peers.tsv.gz").exists():
-        rows += [scored(*peer) for peer in read_tsv(folder / "peers.tsv.gz").groupby("peer")]
-    means = pd.DataFrame(rows).groupby("method", sort=False).mean()
-    shared = ", ".join(f"{pair_jaccard(*pair):.2f}" for pair in combinations(significant, 2))
-    ratio = means["seconds"]["multistart"] / means["seconds"]["WGCNA, default"]
-    print(f"{folder.name}: {ratio:.2f} of WGCNA's time.")
-    print(f"Pairs shared by two seeds at q ≤ 0.1: {shared}")
-    show(means.reset_index())
+    ours = sum(scored(_ours(run).items()) for run in runs) / len(runs)
+    peers = scored(read_tsv(folder / "peers.tsv.gz").set_index("peer").groupby("peer"))
+    for kind in ("significant", "scca"):
+        ours.loc[kind, "seeds_share"] = pair_jaccard(*(groups(_ours(run)[kind]) for run in runs))
+    show(pd.concat([ours, peers]).rename_axis(folder.name).reset_index())
+    if len(runs[0]["multistart"].preservation):
+        print(f"The second data set preserves {' and '.join(_preserved(runs[0]['multistart']))}.\n")
+    ratios = {score: ours.loc[kind, score] / peers[score].max() for score, kind in COMPARED.items()}
+    return {"folder": folder.name, **ratios, "best_recovered": peers["recovered"].idxmax()}
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or sys.exit(__doc__):
-        with tempfile.TemporaryDirectory() as temporary:
-            benchmark(Path(name), Path(temporary))
+    summary = pd.DataFrame([benchmark(Path(name)) for name in sys.argv[1:] or sys.exit(__doc__)])
+    means = np.exp(np.log(summary[list(COMPARED)]).mean()).to_dict()
+    show([*summary.to_dict("records"), {"folder": "geometric mean", **means}])

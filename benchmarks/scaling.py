@@ -1,6 +1,6 @@
 """python benchmarks/scaling.py [COUNTS SAMPLES]: time and memory as tables grow.
 
-Given a counts table and its sheet, it also times both methods and WGCNA on the 20,000 most
+Given a counts table and its sheet, it instead times both methods and WGCNA on the 20,000 most
 expressed genes.
 """
 
@@ -11,11 +11,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from measure import run_sccanet, run_wgcna, show
+from measure import BOTH, run_sccanet, run_wgcna, show
 from sccanet.api import prepare_tables
 from sccanet.settings import resolve
 
 MODULE_SIZE, REPLICATES = 10, 2
+SHAPES = ((20_000, 20), (60_000, 20), (5000, 250), (5000, 1000))  # genes, conditions
 
 
 def write_folder(folder: Path, expression: pd.DataFrame, sheet: pd.DataFrame) -> Path:
@@ -46,27 +47,24 @@ def planted(genes: int, conditions: int) -> tuple[pd.DataFrame, pd.DataFrame]:
 def most_expressed(counts: str, samples: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     prepared = prepare_tables(counts, samples, resolve({"filter": {"max_genes": None}}))
     table = pd.DataFrame(prepared.data.values, prepared.data.genes, prepared.data.samples)
-    return table.loc[table.mean(axis=1).nlargest(20_000).index], prepared.sheet
+    return table.loc[table.mean(axis=1).nlargest(20_000).index], prepared.sample_log.query("used")
 
 
 def main(scratch: Path) -> None:
     run_sccanet(write_folder(scratch / "warm", *planted(200, 20)), scratch / "warm/out")
-    rows: list[dict[str, object]] = []
-    for genes in (2000, 20_000):
-        for conditions in (20, 200):
-            folder = write_folder(scratch / f"{genes}x{conditions}", *planted(genes, conditions))
-            usage = run_sccanet(folder, folder / "out")
-            rows.append({"genes": genes, "conditions": conditions, **vars(usage)})
-    show(rows)
     if len(sys.argv) > 2:
         folder = write_folder(scratch / "real", *most_expressed(*sys.argv[1:3]))
         usages = {
-            method: run_sccanet(folder, folder / method, methods=method)
-            for method in ("multistart", "scca")
+            m: run_sccanet(folder, folder / m, methods=m) for m in ("multistart", "scca", BOTH)
         }
         usages["WGCNA"] = peer = run_wgcna(folder, folder / "wgcna.tsv")
         rows = [{"method": method, **vars(usage)} for method, usage in usages.items()]
         show(pd.DataFrame(rows).assign(of_wgcna_time=lambda t: t["seconds"] / peer.seconds))
+        return
+    for genes, conditions in SHAPES:
+        folder = write_folder(scratch / f"{genes}x{conditions}", *planted(genes, conditions))
+        usage = run_sccanet(folder, folder / "out", methods=BOTH)
+        show([{"genes": genes, "samples": conditions * REPLICATES, **vars(usage)}])
 
 
 if __name__ == "__main__":

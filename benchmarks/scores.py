@@ -5,49 +5,63 @@ from itertools import combinations
 
 import numpy as np
 from scipy import sparse
-from scipy.stats import hypergeom
+from sccanet.stats.enrichment import fisher_p
 
 from sccanet.model.groups import Grouping, membership
 
-SHUFFLES = 10
+SHUFFLES, FIRST, REPEAT, LARGE = 10, 100, 0.4, 20
 
 
-def _recovered(modules: sparse.csr_array, known: sparse.csr_array) -> int:
-    shared = (modules @ known.T).tocsr()
-    sizes, set_sizes, found = modules.sum(axis=1), known.sum(axis=1), set()
-    for row, size in enumerate(sizes):
-        overlap = shared[[row]].toarray()[0]
-        if 2 * overlap.max() < size:
-            continue
-        sets = np.flatnonzero(overlap >= 2)
-        p = hypergeom.sf(overlap[sets] - 1, known.shape[1], set_sizes[sets], size)
-        best = sets[p.argmin()]
-        if p.min() < 0.05 / known.shape[0] and 2 * overlap[best] >= size:
-            found.add(best)
-    return len(found)
+def _hits(modules: sparse.csr_array, known: sparse.csr_array, purity: float) -> int:
+    """The distinct known sets that are a module's best, pass Bonferroni and hold enough of it."""
+    shared = (modules @ known.T).sorted_indices().tocoo()
+    row, column, overlap = (
+        part[shared.data >= 2].astype(int) for part in (shared.row, shared.col, shared.data)
+    )
+    sizes, set_sizes = modules.sum(axis=1).astype(int)[row], known.sum(axis=1).astype(int)[column]
+    p = fisher_p(overlap, sizes, set_sizes, known.shape[1])
+    order = np.lexsort((p, row))
+    best = order[np.unique(row[order], return_index=True)[1]]
+    return len(
+        set(column[best[(p[best] < 0.05 / known.shape[0]) & (overlap >= purity * sizes)[best]]])
+    )
+
+
+def _jaccard(first: sparse.csr_array, second: sparse.csr_array) -> np.ndarray:
+    shared = (first @ second.T).toarray()
+    return shared / (np.add.outer(first.sum(axis=1), second.sum(axis=1)) - shared)
 
 
 def _f1(modules: sparse.csr_array, known: sparse.csr_array) -> float:
-    known = known[known.sum(axis=1) >= 5]
-    shared = (modules @ known.T).toarray()
-    jaccard = shared / (np.add.outer(modules.sum(axis=1), known.sum(axis=1)) - shared)
+    jaccard = _jaccard(modules, known[known.sum(axis=1) >= 5])
     recovery, relevance = jaccard.max(axis=0).mean(), jaccard.max(axis=1).mean()
     return float(2 * recovery * relevance / (recovery + relevance or 1))
 
 
+def _without_repeats(modules: sparse.csr_array) -> sparse.csr_array:
+    kept: list[int] = []
+    for row, likeness in enumerate(_jaccard(modules, modules)):
+        kept += [row] * bool(len(kept) < FIRST and (likeness[kept] <= REPEAT).all())
+    return modules[kept]
+
+
 def score_modules(groups: Grouping, known_sets: Grouping, genes: int) -> dict[str, float]:
-    groups = [group for group in groups if len(group) >= 3]
-    if not groups:
-        return dict.fromkeys(["modules", "median_size", "recovered", "chance", "f1"], 0)
+    """`groups` come best first."""
+    if not (groups := [group for group in groups if len(group) >= 3]):
+        return dict.fromkeys(
+            ["groups", "recovered", "first", "chance", "f1", "enriched", "large"], 0
+        )
     modules, known = membership(groups, genes), membership(known_sets, genes)
-    rng = np.random.default_rng(0)
-    by_chance = [_recovered(modules[:, rng.permutation(genes)], known) for _ in range(SHUFFLES)]
+    rng, distinct = np.random.default_rng(0), _without_repeats(modules)
+    by_chance = [_hits(modules[:, rng.permutation(genes)], known, 0.5) for _ in range(SHUFFLES)]
     return {
-        "modules": len(groups),
-        "median_size": float(np.median([len(group) for group in groups])),
-        "recovered": _recovered(modules, known),
+        "groups": len(groups),
+        "recovered": _hits(modules, known, 0.5),
+        "first": _hits(modules[:FIRST], known, 0.5),
         "chance": float(np.mean(by_chance)),
         "f1": _f1(modules, known),
+        "enriched": _hits(distinct, known, 0),
+        "large": float(_jaccard(distinct, known[known.sum(axis=1) >= LARGE]).max(axis=0).mean()),
     }
 
 

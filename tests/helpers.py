@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from sccanet.api import prepare_tables
+from sccanet.network.neighbourhoods import build_model
 from sccanet.settings import resolve
 
 ROOT = Path(__file__).parents[1]
@@ -47,8 +48,37 @@ def gate(expression, samples=None, **config):
     return prepare_tables(expression, samples, resolve(config))
 
 
+def dropped(prepared):
+    """Why each row that is not analysed was dropped."""
+    rows = prepared.rows
+    return {gene: reason for gene, reason in zip(rows.genes, rows.reasons, strict=True) if reason}
+
+
+def said(prepared):
+    return "\n".join(prepared.remarks.lines())
+
+
+def experiment(conditions=8, replicates=3, genes=80, noise=0.15, seed=0):
+    """Counts whose genes differ in level and whose replicates agree, and their sheet."""
+    rng = np.random.default_rng(seed)
+    stems = ["ctrl", "cold", "heat", "salt", "dry", "uv", "wound", "dark"][:conditions]
+    means = rng.uniform(6, 13, (genes, 1)) + rng.normal(0, 0.7, (genes, conditions))
+    logs = means.repeat(replicates, 1) + rng.normal(0, noise, (genes, conditions * replicates))
+    pairs = [(f"{stem}_{r + 1}", stem) for stem in stems for r in range(replicates)]
+    sheet = pd.DataFrame(pairs, columns=["sample", "condition"])
+    ids = pd.Index([f"AT1G{10 * i + 1010:05d}" for i in range(genes)], name="gene_id")
+    return pd.DataFrame(np.rint(2**logs).astype(int), ids, list(sheet["sample"])), sheet
+
+
+def tables_of(values, nulls=0):
+    """The model of a table of logs in which every sample is its own condition."""
+    frame = pd.DataFrame(values).add_prefix("s").rename(index="g{:05d}".format)
+    data = gate(frame, input={"infer_design": False, "scale": "log"}).data
+    return build_model(data, resolve({"significance": {"null_tables": nulls}})).wide
+
+
 def groups_of(table):
-    return [set(genes) for _, genes in table.groupby("module", sort=False)["gene"]]
+    return [set(genes) for _, genes in table.groupby(table.columns[0], sort=False)["gene"]]
 
 
 def best_jaccard(truth, groups):

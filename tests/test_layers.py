@@ -15,13 +15,11 @@ ALLOWED = {
     "inputs": set(),
     "network": BASE,
     "stats": BASE,
-    "gate": {"inputs", "model"},
+    "gate": {"inputs", "model", "stats"},
     "scca": METHOD,
     "multistart": METHOD,
     "baselines": METHOD,
 }
-ALLOWED["inputs"] |= {"model"}
-ALLOWED["gate"] |= {"stats"}
 
 
 @pytest.mark.parametrize("folder", ALLOWED)

@@ -17,11 +17,20 @@ def run(table, sheet, **changes):
     return find_modules(table, sheet, **merged(STEADY, changes))
 
 
-@pytest.mark.parametrize("method", ["scca", "multistart"])
-def test_planted_modules_rank_first_with_signs_and_stability(method):
+@pytest.mark.parametrize(
+    ("method", "observations"),
+    [("scca", "all_samples"), ("scca", "one_replicate"), ("multistart", "all_samples")],
+)
+def test_planted_modules_rank_first_with_signs_and_stability(method, observations):
     table, sheet, truth = planted()
     table.loc["g0002"] *= -1
-    found = run(table, sheet, methods=[method])[method]
+    found = run(
+        table,
+        sheet,
+        methods=[method],
+        scca={"observations": observations},
+        significance={"null_tables": 6},
+    )[method]
     significant = found.modules[found.modules["q_value"] <= 0.1]
     assert all(best_jaccard(module, groups_of(significant)[:2]) >= 0.7 for module in truth)
     members = found.modules.set_index("gene")

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import SHARED, gate, needs_shared, planted
+from helpers import SHARED, dropped, gate, needs_shared, planted
 from sccanet import SccanetError
 from sccanet.gate.references import match_references
 from sccanet.settings import resolve
@@ -17,11 +17,6 @@ def logs():
 def counts(logs):
     table, sheet = logs
     return (2 ** (table / 2 + np.linspace(6, 14, 40)[:, None])).round().astype(int), sheet
-
-
-def reasons(prepared):
-    dropped = prepared.gene_log[~prepared.gene_log["kept"]]
-    return dict(zip(dropped["gene"], dropped["reason"], strict=True))
 
 
 def warned(prepared, text):
@@ -127,7 +122,7 @@ def test_rules_for_gaps_repeats_constants_and_dates(logs):
     assert values.loc["g0000", 0] == table.iloc[0, 1]
     assert values.loc["g0001", 0] == pytest.approx(table.iloc[1].mean())
     assert values.loc["g0004"].tolist() == table.iloc[-1].tolist()
-    assert reasons(prepared) == {
+    assert dropped(prepared) == {
         "g0002": "too many missing values",
         "g0003": "constant",
         "g0004": "repeated id",
@@ -142,7 +137,7 @@ def test_the_default_filter_keeps_the_most_variable_and_says_so(logs):
     table.iloc[:12] *= 10
     prepared = gate(table, sheet, filter={"max_genes": 12})
     assert list(prepared.data.genes) == list(table.index[:12])
-    assert "most variable genes" in prepared.remarks.notes[-1]
+    assert "most variable genes" in " ".join(prepared.remarks.notes)
 
 
 def test_the_papers_filter(logs):
@@ -151,7 +146,7 @@ def test_the_papers_filter(logs):
     table.iloc[1, :8] += 20
     table.iloc[2, 0] += 3
     table.iloc[3] -= 5
-    assert list(reasons(gate(table, sheet, filter={"preset": "paper"})).values()) == [
+    assert list(dropped(gate(table, sheet, filter={"preset": "paper"})).values()) == [
         *("low variance", "high variance", "replicates disagree", "low level")
     ]
 
@@ -198,14 +193,15 @@ def test_annotation_says_how_many_matched_and_warns_when_few_do(logs, tmp_path):
         "id,gene,symbol\n" + "".join(f"G{i:04d}.1,L{i},S{i}\n" for i in range(30))
     )
     prepared = gate(*logs, annotation=tmp_path / "map")
-    assert (prepared.data.loci[1], prepared.data.symbols[1], prepared.data.loci[-1]) == (
+    assert (prepared.rows.loci[1], prepared.data.symbols[1], prepared.rows.loci[-1]) == (
         "L1",
         "S1",
         "g0039",
     )
     assert "The annotation matched 30 of 40 genes." in prepared.remarks.notes
     (tmp_path / "sets").write_text("set\tna\tL1\tS2\t" + "\t".join(f"x{i}" for i in range(50)))
-    match_references(prepared.data, resolve({"gene_sets": tmp_path / "sets"}), prepared.remarks)
+    settings = resolve({"gene_sets": tmp_path / "sets"})
+    match_references(prepared.data, prepared.rows, settings, prepared.remarks)
     assert warned(prepared, "FEW IDS MATCH")
     assert warned(prepared, "matched 2 of 40")
 
@@ -215,13 +211,14 @@ def test_the_failed_library_of_the_nitrogen_time_course():
     prepared = gate(SHARED / "data/rnaseq/counts.tsv.gz", SHARED / "data/rnaseq/samples.tsv")
     assert prepared.sample_log.query("not used")["sample"].tolist() == ["S90C-2"]
     assert warned(prepared, "S90C-2 failed: 1,302 reads")
-    assert (prepared.scale, prepared.data.values.shape) == ("counts", (5000, 56))
+    assert (prepared.scale, prepared.data.values.shape) == ("counts", (21_200, 56))
+    assert prepared.data.narrow.sum() == 5000
 
 
 def test_a_spreadsheets_total_is_no_gene(logs):
     table, sheet = logs
     table.loc["Total"] = table.sum()
-    assert reasons(gate(table, sheet)) == {"Total": "summary row"}
+    assert dropped(gate(table, sheet)) == {"Total": "summary row"}
 
 
 def test_slips_in_the_sheet_are_named(logs):

@@ -3,6 +3,7 @@ import csv
 import gzip
 import io
 import zipfile
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sccanet import SccanetError
+from sccanet.gate.given import given_tables
+from sccanet.gate.layout import lay_out
 from sccanet.inputs import limits
-from sccanet.inputs.matrix import read_matrix
 from sccanet.settings import resolve
 
 IDS, SAMPLES = ["NA", "007", "1e5", "café"], ["a", "b 1", "c"]
@@ -43,7 +45,12 @@ def workbook(**sheets):
 
 def read(folder, content, **options):
     (folder / "table").write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_matrix(folder / "table", resolve({"input": options})["input"])
+    settings = resolve(
+        {"expression": folder / "table", "input": {"orientation": "genes_in_rows"} | options}
+    )
+    given = given_tables(settings)
+    matrix = lay_out(given, settings["input"], given.remarks)
+    return SimpleNamespace(rows=matrix.ids, columns=list(matrix.traits.index), values=matrix.values)
 
 
 FORMS = {
@@ -134,8 +141,8 @@ def test_h5ad_has_samples_in_rows(tmp_path):
     data = anndata.AnnData(FRAME.T, layers={"raw": FRAME.T.to_numpy() * 2})
     data.write_h5ad(tmp_path / "a.h5ad")
     matrix = read(tmp_path, (tmp_path / "a.h5ad").read_bytes(), layer="raw")
-    assert (matrix.columns, matrix.genes_in_columns) == (IDS, True)
-    assert (matrix.values.T / 2).tolist() == VALUES
+    assert (matrix.rows, matrix.columns) == (IDS, SAMPLES)
+    assert (matrix.values / 2).tolist() == VALUES
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,19 @@
 import bz2
 
+import numpy as np
 import pytest
 
 from sccanet import SccanetError
-from sccanet.inputs.annotation import GeneIndex, read_annotation, read_gene_list
+from sccanet.gate.gene_index import GeneIndex
+from sccanet.gate.gene_sets import match_gene_sets
+from sccanet.gate.remarks import Remarks
+from sccanet.gate.sheet import find_sheet, sheet_traits
+from sccanet.inputs.annotation import read_annotation, read_gene_list
+from sccanet.inputs.encodings import Decoder
 from sccanet.inputs.files import read_text
-from sccanet.inputs.gene_sets import read_gene_sets
-from sccanet.inputs.sheet import read_sheet
+from sccanet.inputs.gene_sets import read_lines, read_ontology
+from sccanet.inputs.table import read_cells
+from sccanet.settings import resolve
 
 GENES = ["AT1G00001", "AT1G00002", "AT1G00003", "AT1G00004"]
 OBO = """format-version: 1.2
@@ -56,8 +63,15 @@ def file(tmp_path):
     return write
 
 
+def read_sheet(path, names=("007", "a", "b", "c")):
+    cells = read_cells(path, Decoder())
+    sheet = find_sheet(cells, list(cells.rows), names, None)
+    return sheet_traits(sheet, resolve({})["input"], Remarks())
+
+
 def sets_in(path, ontology=None):
-    sets, _ = read_gene_sets(path, ontology, GeneIndex(GENES), len(GENES), ["IEP"])
+    lines, terms = read_lines(path, Decoder()), ontology and read_ontology(ontology, Decoder())
+    sets, _ = match_gene_sets(lines, terms, GeneIndex(GENES), np.ones(len(GENES), bool), ["IEP"])
     return {name: sets.members[[i]].indices.tolist() for i, name in enumerate(sets.names)}
 
 
@@ -97,35 +111,29 @@ def test_ids_match_despite_case_and_version_but_worm_genes_stay_apart():
     ],
 )
 def test_sample_sheets(file, text):
-    expected = {"sample": ["007", "b"], "condition": ["NA", "x"], "dose": ["0.5", None]}
-    assert read_sheet(file(text)).to_dict("list") == expected
+    sheet = read_sheet(file(text))
+    assert (list(sheet.index), list(sheet.pop("dose"))) == (["007", "b"], ["0.5", None])
+    assert sheet.to_numpy().tolist() == [["NA"], ["x"]]
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("smaple,condition\na,b\n", "did you mean 'smaple'"),
-        ("sample,conditon\na,b\n", "is 'conditon' the condition"),
-    ],
-)
-def test_a_misspelt_header_is_named(file, text, message):
-    with pytest.raises(SccanetError, match=message):
-        read_sheet(file(text))
+def test_a_misspelt_header_is_named(file):
+    with pytest.raises(SccanetError, match="is 'conditon' the condition"):
+        read_sheet(file("sample,conditon\na,b\n"))
 
 
 def test_annotations_and_gene_lists(file):
-    assert read_annotation(file("Probe Set,AGI,Symbol\n1_at,G1,NA\n2_at,---,S\n")) == {
+    assert read_annotation(file("Probe Set,AGI,Symbol\n1_at,G1,NA\n2_at,---,S\n"), Decoder()) == {
         "1_at": ("G1", ""),
         "2_at": ("", "S"),
     }
-    assert read_annotation(file("symbol\tgene\nS\tG1\n")) == {"G1": ("G1", "S")}
-    assert read_gene_list(file("# known genes\nGene\r\nNA\n\n 007 \n")) == ["NA", "007"]
+    assert read_annotation(file("symbol\tgene\nS\tG1\n"), Decoder()) == {"G1": ("G1", "S")}
+    assert read_gene_list(file("# known genes\nGene\r\nNA\n\n 007 \n"), Decoder()) == ["NA", "007"]
 
 
-def test_a_stray_byte_spoils_no_other_letter_and_is_reported(tmp_path, caplog):
+def test_a_stray_byte_spoils_no_other_letter_and_is_reported(tmp_path):
     (path := tmp_path / "mixed.txt").write_bytes("αβ\n".encode() + "Köln\n".encode("latin-1"))
-    assert read_text(path) == "αβ\nKöln\n"
-    assert "line 2" in caplog.text
+    assert read_text(path, decoder := Decoder()) == "αβ\nKöln\n"
+    assert "line 2" in decoder.guesses[0][0]
 
 
 @pytest.mark.parametrize("end", ["\r", "\r\n", "\r\r\n"])

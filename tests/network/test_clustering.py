@@ -17,7 +17,9 @@ def as_sets(groups):
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("weightless", [0, 40])
 def test_ward_matches_scipy_on_the_root_of_one_minus_the_weights(seed, weightless):
-    edges = edge_matrix(np.random.default_rng(seed).random((20, 120)) ** 8, np.arange(120))
+    edges = edge_matrix(
+        sparse.csr_array(np.random.default_rng(seed).random((20, 120)) ** 8), np.arange(120)
+    )
     distances = np.sqrt(1 - squareform(np.pad(edges, (0, weightless)), checks=False))
     tree = linkage(distances, "ward")
     for count in range(2, 50):
@@ -46,13 +48,15 @@ def test_sparse_average_linkage_matches_scipy():
     np.testing.assert_allclose(ours, heights[heights > 0.05])
 
 
-def test_entropy_in_blocks_equals_its_definition():
+@pytest.mark.parametrize("floor", [0, 0.9])
+def test_entropy_equals_its_definition_for_dense_and_sparse_weights(floor):
     rng = np.random.default_rng(0)
     weights = (rng.random((15, 700)) * (rng.random((15, 700)) < 0.1)).astype(np.float32)
+    weights = sparse.csr_array(weights * (weights > weights.max() * floor))
     upper = np.triu(edge_matrix(weights, np.arange(700)))
     shares = upper[upper > 0] / upper.sum()
     assert entropy(weights) == pytest.approx(-(shares * np.log(shares)).sum(), rel=1e-5)
-    assert np.isnan(entropy(0 * weights))
+    assert np.isnan(entropy(sparse.csr_array(weights.shape)))
 
 
 def test_mostly_empty_grid_points_are_never_selected():
@@ -69,6 +73,6 @@ def test_the_vote_needs_more_than_half_and_stability_counts_fellow_members():
 
 def test_only_the_genes_that_are_clustered_keep_their_weight():
     weights = np.tile(np.arange(1, 2501, dtype=np.float32), (3, 1))
-    kept = without_light_genes(weights).toarray()
+    kept = without_light_genes(sparse.csr_array(weights)).toarray()
     assert not kept[:, :500].any()
     np.testing.assert_array_equal(kept[:, 500:], weights[:, 500:])

@@ -13,7 +13,8 @@ from sccanet.outputs.partials import save_subsamples
 
 
 def counts(rounds):
-    return CoSelection(np.array(rounds), sparse.csr_array(np.full((2, 2), sum(rounds))))
+    sums = sparse.csr_array(np.full((2, 2), sum(rounds)))
+    return CoSelection(np.array(rounds), sums, sums)
 
 
 @pytest.mark.parametrize(

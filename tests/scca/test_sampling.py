@@ -4,8 +4,6 @@ import numpy as np
 
 from helpers import gate, planted
 from sccanet.model.draws import Replicates, stream
-from sccanet.model.nulls import with_null_tables
-from sccanet.model.whitening import standardised
 from sccanet.scca.grid import half_empty_penalty
 from sccanet.scca.knorm import whitening_matrix
 from sccanet.scca.subsample import Sampling, fit_subsample
@@ -37,13 +35,3 @@ def test_genes_that_are_removed_or_constant_in_a_draw_get_no_weight():
     weights, _ = fit_subsample(own, np.zeros((1, 2)), stream(1, "t"))
     assert not weights[0, :2].any()
     assert (weights[0, 2:] > 0).all()
-
-
-def test_null_tables_keep_the_samples_dependence_and_lose_the_genes():
-    table = gate(*planted(sizes=(10,), genes=1000)[:2]).data.table
-    _, null, other = with_null_tables(table, 2, seed=1)
-    z = standardised(null.values)
-    assert abs(np.triu(z[:10] @ z[:10].T, 1)).sum() / 45 < 0.3
-    samples = np.corrcoef(null.values.T)
-    assert samples[0, 1] > 0.9 > 0.2 > abs(samples[0, 2])
-    assert not np.allclose(null.values, other.values)

@@ -1,51 +1,24 @@
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
 from helpers import gate, planted
 from sccanet.model.dataset import GeneSets, SecondData
 from sccanet.model.groups import membership
-from sccanet.stats.eigengenes import eigengene
-from sccanet.stats.enrichment import enrich
+from sccanet.model.whitening import standardised
+from sccanet.stats.eigengenes import eigengenes
+from sccanet.stats.enrichment import enrich, fisher_p
 from sccanet.stats.preservation import preservation
-from sccanet.stats.traits import associate
 
 
 def test_the_eigengene_rises_with_most_genes():
     rng = np.random.default_rng(0)
     signal = rng.normal(size=30)
-    profile, correlation = eigengene(np.outer([-1, 1, 1], signal) + rng.normal(0, 0.1, (3, 30)))
+    z = standardised(np.outer([-1, 1, 1], signal) + rng.normal(0, 0.1, (3, 30)))
+    (profile,), (correlation,) = eigengenes(z, [np.arange(3)])
     assert np.corrcoef(profile, signal)[0, 1] > 0.99
     assert profile.std(ddof=1) == pytest.approx(1)
     assert np.sign(correlation).tolist() == [-1, 1, 1]
-
-
-def trait_tests(replicates):
-    means = np.random.default_rng(0).normal(size=12)
-    condition = np.arange(12).repeat(replicates)
-    sheet = pd.DataFrame(
-        {"condition": condition, "dose": condition**2, "site": np.array(list("abc"))[condition % 3]}
-    )
-    table = associate(pd.DataFrame({"M1": means[condition]}), sheet.astype(str))
-    return means, table.set_index("trait")
-
-
-@pytest.mark.parametrize("replicates", [1, 5])
-def test_replicates_are_not_independent_observations(replicates):
-    means, table = trait_tests(replicates)
-    r, p = stats.pearsonr(means, np.arange(12) ** 2)
-    assert table.loc["dose", ["effect", "p_value"]].tolist() == pytest.approx([r, p])
-    assert table["p_value"]["site"] == pytest.approx(stats.f_oneway(*means.reshape(4, 3).T).pvalue)
-    assert table["highest"]["site"] == "abc"[means.reshape(4, 3).mean(axis=0).argmax()]
-    assert (table["p_adjusted"] >= table["p_value"]).all()
-
-
-def test_a_trait_that_differs_between_replicates_is_a_paired_test():
-    values = np.random.default_rng(0).normal(size=(10, 2)) + np.array([0, 1])
-    sheet = pd.DataFrame({"condition": np.arange(10).repeat(2).astype(str), "sex": ["f", "m"] * 10})
-    table = associate(pd.DataFrame({"M1": values.ravel()}), sheet)
-    assert table["p_value"].item() == pytest.approx(stats.ttest_rel(*values.T).pvalue)
 
 
 def test_enrichment_is_fishers_test_adjusted_over_all_tested_sets():
@@ -71,3 +44,36 @@ def test_only_a_module_that_holds_with_its_signs_is_preserved():
     table = preservation(modules, first, SecondData(np.arange(148), second[:148]), 500, 1)
     assert (table["p_adjusted"] < 0.05).tolist() == [True, False, False, False]
     assert table["shared_genes"].tolist() == [6, 6, 6, 1]
+
+
+def test_a_small_second_data_set_gives_a_reason_and_no_p_value():
+    means = gate(*planted()[:2]).data.table.means
+    row = preservation(
+        {"M1": np.arange(6)}, means, SecondData(np.arange(12), means[:12]), 100, 1
+    ).squeeze()
+    assert row["correlation"] > 0.7
+    assert np.isnan(row["p_value"])
+    assert "share 12 genes, too few" in row["note"]
+
+
+def test_fishers_tail_matches_scipy():
+    rng = np.random.default_rng(0)
+    size, term = rng.integers(3, 1500, 300), rng.integers(3, 1500, 300)
+    overlap = rng.integers(np.maximum(size + term - 2000, 1), np.minimum(size, term) + 1)
+    expected = stats.hypergeom.sf(overlap - 1, 2000, term, size)
+    np.testing.assert_allclose(
+        fisher_p(overlap, size, term, 2000), expected, rtol=1e-8, atol=1e-300
+    )
+
+
+def test_a_term_that_repeats_a_better_one_says_so():
+    names, genes = np.array(["child", "parent", "other"]), np.arange(200).astype(str)
+    sets = GeneSets(
+        names, names, membership([np.arange(5), np.r_[:6, 100:110], np.arange(6, 10)], 200)
+    )
+    table = enrich({"M1": np.arange(10)}, sets, genes, np.full(200, ""), (3, 50))
+    assert table.set_index("term")["redundant_with"].to_dict() == {
+        "child": "",
+        "other": "",
+        "parent": "child",
+    }

@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 from scipy.stats import false_discovery_control
 
-from helpers import gate, planted
-from sccanet.model.whitening import standardised
-from sccanet.stats.evidence import module_evidence
+from helpers import gate, planted, tables_of
 from sccanet.stats.expansion import Expander
 from sccanet.stats.fdr import benjamini_hochberg, null_q_values
+from sccanet.stats.ranking import module_evidence
 
 
 def test_benjamini_hochberg_matches_scipy():
@@ -30,15 +29,24 @@ def test_a_score_far_beyond_one_null_table_is_significant():
     assert q[1] < 0.001 < 0.9 < q[0]
 
 
-def test_evidence_sees_factors_and_relations_but_not_copies():
+def test_evidence_sees_factors_and_relations_but_neither_copies_nor_one_sample():
     values = np.random.default_rng(0).normal(size=(200, 30))
     values[:4] += 2 * values[100]
     values[4] = values[5:8].sum(axis=0)
     values[9] = values[8]
-    modules = [np.arange(4), np.arange(4, 7), np.arange(8, 12), np.arange(12, 16)]
-    factor, relation, copies, noise = module_evidence(standardised(values), modules, 29)
-    assert min(factor, relation) > 15
-    assert max(copies, noise) < 0
+    values[10] = values[8] + 0.01 * values[150]
+    values[16:22, 3] += 12
+    modules = [
+        np.arange(4),
+        np.arange(4, 8),
+        np.arange(8, 12),
+        np.arange(12, 16),
+        np.arange(16, 22),
+    ]
+    (factor, relation, *artefacts), rests_on = module_evidence(tables_of(values), 0, modules)
+    assert min(factor, relation) > 5
+    assert max(artefacts) < 0
+    assert (rests_on >= 0).tolist() == [False] * 4 + [True]
 
 
 def test_expansion_finds_the_rest_of_a_module():

@@ -1,6 +1,7 @@
 import hashlib
 import runpy
 import threading
+from contextlib import nullcontext
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
@@ -119,9 +120,46 @@ def test_the_benchmarks_scores_equal_the_reference_scorers():
     reference = runpy.run_path(str(SHARED / "tools/score_modules.py"))
     ours = runpy.run_path(str(ROOT / "benchmarks/scores.py"))["score_modules"]
     rng = np.random.default_rng(0)
-    known = [np.sort(rng.choice(500, size, replace=False)) for size in rng.integers(3, 20, 60)]
+    known = [np.sort(rng.choice(500, size, replace=False)) for size in rng.integers(3, 30, 60)]
     groups = [np.union1d(genes[:4], rng.choice(500, i % 7)) for i, genes in enumerate(known[:40])]
     matrices = [reference["membership"](sets, pd.RangeIndex(500)) for sets in (groups, known)]
     scores = ours(groups, known, 500)
-    assert 10 < scores["recovered"] == reference["recovered"](*matrices) < 40
-    assert scores["f1"] == pytest.approx(reference["f1"](*matrices))
+    theirs = reference["score_matrix"](*matrices)
+    assert 10 < scores["recovered"] < 40
+    for name in ("recovered", "first", "enriched", "f1", "large"):
+        assert scores[name] == pytest.approx(theirs[name], abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("answers", "waits", "arrives"),
+    [
+        (["7", ""], [7, 2], True),
+        (["Thu, 01 Jan 2015 00:00:00 GMT"], [0], True),
+        (["3600"], [], False),
+        (["1"] * 9, [1, 1, 1], False),
+    ],
+)
+def test_a_busy_server_is_asked_again_within_a_bound(
+    tmp_path, monkeypatch, answers, waits, arrives
+):
+    pending, slept = list(answers), []
+
+    class Busy(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(429 if pending else 200)
+            if pending:
+                self.send_header("Retry-After", pending.pop(0))
+            self.end_headers()
+
+    monkeypatch.setattr("sccanet.study.downloads.time.sleep", slept.append)
+    with HTTPServer(("127.0.0.1", 0), Busy) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        source = Source(
+            "f", "", hashlib.sha256().hexdigest(), f"http://127.0.0.1:{server.server_port}/f"
+        )
+        try:
+            with nullcontext() if arrives else pytest.raises(SccanetError, match="429"):
+                fetch(source, tmp_path / "f", None)
+        finally:
+            server.shutdown()
+    assert (slept, (tmp_path / "f").exists()) == (waits, arrives)

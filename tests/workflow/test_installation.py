@@ -14,12 +14,15 @@ import yaml
 
 from helpers import ROOT, best_jaccard, execute, groups_of, planted, sccanet, write_inputs
 from sccanet import load_results
-from sccanet.model.dataset import Dataset
+from sccanet.model.dataset import Dataset, References
+from sccanet.model.found import Found
+from sccanet.model.tables import Model
 from sccanet.multistart.modules import multistart_modules
 from sccanet.multistart.records import CoSelection
+from sccanet.network.neighbourhoods import build_model
 from sccanet.outputs.records import load
 from sccanet.scca.modules import scca_modules
-from sccanet.scca.records import Plan, Weights
+from sccanet.scca.records import Plan, Selection, Weights
 from sccanet.scca.search import select
 from sccanet.settings import read_yaml, resolve
 
@@ -61,8 +64,9 @@ def test_an_installed_sccanet_runs_with_no_checkout_left(tmp_path, route):
         cwd=config.parent,
         env=clean,
     )
-    assert str(ROOT / "workflow") not in printed
-    assert "sccanet/bundle" in printed
+    log = (config.parent / "out/logs/snakemake.log").read_text()
+    assert str(ROOT / "workflow") not in printed + log
+    assert "sccanet/bundle" in log
     assert (
         best_jaccard(truth[0], groups_of(load_results(config.parent / "out")["multistart"].modules))
         > 0.8
@@ -73,10 +77,12 @@ def test_another_workflow_imports_ours_and_feeds_it(tmp_path):
     config = json.loads(write_inputs(tmp_path, *planted()[:2], methods=["multistart"]).read_text())
     config |= {"expression": "made.tsv", "out": "modules"}
     (tmp_path / "Snakefile").write_text(
+        "rule own:\n    output: touch('own.txt')\n"
         f"module sccanet:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: {config!r}\n"
         "use rule * from sccanet as sccanet_*\n"
         "rule upstream:\n    output: 'made.tsv'\n    shell: 'cp expression.tsv made.tsv'\n"
     )
+    assert "sccanet_" not in execute(sys.executable, "-m", "snakemake", "-n", cwd=tmp_path)
     execute(sys.executable, "-m", "snakemake", "--cores", 2, "sccanet_all", cwd=tmp_path)
     assert len(load_results(tmp_path / "modules")["multistart"].modules) >= 12
 
@@ -86,6 +92,7 @@ def test_init_then_check(tmp_path):
     sccanet("init", "study", "--expression", "my table.csv", "--slurm", cwd=tmp_path)
     printed = sccanet("check", "--config", "study/config.yaml", cwd=tmp_path)
     assert "48 samples in 24 conditions" in printed
+    assert "# Replicates are named alike" in (tmp_path / "study/samples.tsv").read_text()
     assert yaml.safe_load((tmp_path / "study/slurm/config.yaml").read_text())["executor"] == "slurm"
     assert "already exist" in sccanet("init", "study", cwd=tmp_path, ok=False)
     assert "did you mean 'my table.csv'" in sccanet(
@@ -119,17 +126,43 @@ def test_a_config_a_result_folder_and_weights_of_format_1_open():
     settings, results = resolve(read_yaml(STORED / "config.yaml")), load_results(STORED / "out")
     assert settings["scca"]["subsamples"] == results.settings["scca"]["subsamples"] == 12
     assert (len(results.gene_filter), len(results.sample_qc)) == (40, 16)
+    assert results.settings["scca"]["observations"] == "one_replicate"
+    assert results["multistart"].programmes.empty
+    assert set(results["multistart"].module_summary["flag"]) == {""}
     work = STORED / "out/work"
     data, stage = load(work / "data.npz", Dataset), work / "scca/stage1"
+    tables = build_model(data, results.settings).wide
     selection = select(
         load(stage / "plan.npz", Plan), [[load(stage / "fits/b0_l0.npz", Weights)]], 5
     )
+    counts = load(work / "multistart/fits/b0.npz", CoSelection)
     found = {
-        "scca": scca_modules(data, [selection], settings),
-        "multistart": multistart_modules(
-            data, load(work / "multistart/fits/b0.npz", CoSelection), settings
-        ),
+        "scca": scca_modules(data, tables, [selection], results.settings),
+        "multistart": multistart_modules(data, tables, counts, settings["clustering"]),
     }
     for method, again in found.items():
         stored = groups_of(results[method].modules)
         assert stored[0] & set(data.genes[again.modules()["M1"]]) >= {"g0000", "g0001", "g0002"}
+        kept = load(work / method / "modules.npz", Found).modules().values()
+        assert [set(data.genes[genes]) for genes in kept] == stored
+    assert load(stage / "selection.npz", Selection).following is None
+    assert load(work / "references.npz", References).gene_sets.members.nnz
+
+
+def test_a_folder_of_format_1_can_be_run_again(tmp_path):
+    shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
+    sccanet("run", "--config", "config.yaml", "--out", "out", cwd=tmp_path)
+    tables = load_results(tmp_path / "out")["multistart"]
+    assert groups_of(tables.modules)[0] >= {"g0000", "g0001", "g0002"}
+    assert len(tables.programmes)
+
+
+def test_a_result_folder_and_weights_of_format_2_open():
+    out = STORED.with_name("format_2") / "out"
+    results, work = load_results(out), out / "work"
+    data, model = load(work / "data.npz", Dataset), load(work / "model.npz", Model)
+    counts = load(work / "multistart/fits/b0.npz", CoSelection)
+    again = multistart_modules(data, model.wide, counts, results.settings["clustering"])
+    assert set(data.genes[again.modules()["M1"]]) == groups_of(results["multistart"].modules)[0]
+    assert len(results["multistart"].programmes)
+    assert results.decisions[0]["setting"] == "input.scale"

@@ -56,9 +56,10 @@ def finished(tmp_path_factory):
             set(),
         ),
         ({"figures": {"dpi": 50}}, {"draw_modules"}, set()),
-        ({"enrichment": {"exclude_evidence": []}}, {"match_references", "compare"}, set()),
+        ({"enrichment": {"exclude_evidence": []}}, {"match_references", "describe"}, set()),
+        ({"expansion": {"seed_genes": "config.yaml"}}, {"describe"}, set()),
         ({"scca": {"partitions": 2}}, {"write_report"}, {"fit_scca"}),
-        ({"seed": 2}, {"knorm"}, FITS),
+        ({"seed": 2}, {"build_model"}, FITS),
     ],
 )
 def test_a_setting_reruns_only_what_it_affects(finished, changes, expected, fits):
@@ -142,3 +143,13 @@ def test_a_bad_setting_or_input_ends_with_its_cause(tmp_path):
     (tmp_path / "t.csv").write_text("gene,a,b\nx,1,2\ny,1,oops\nz,3,4\n")
     printed = sccanet("run", "--expression", "t.csv", "--out", "out", cwd=tmp_path, ok=False)
     assert "t.csv, line 3, column 'b'" in printed[-600:]
+
+
+@pytest.mark.parametrize(
+    ("config", "jobs"), [("seed=2", 3 * 3), ("grain={subsamples_per_job: 50}", 3 * 6)]
+)
+def test_the_slurm_profile_keeps_its_grain_unless_one_is_typed(tmp_path, config, jobs):
+    options = ["--profile", ROOT / "workflow/profiles/slurm", "--config", config]
+    assert re.search(
+        rf"fit_scca +{jobs}\n", snakemake("-n", "--quiet", "rules", *options, cwd=tmp_path)
+    )

@@ -39,6 +39,7 @@ class Display:
         self.screen, self.verbose, self.live = screen, verbose, screen.isatty() and not verbose
         self.began = self.last_shown = time.monotonic()
         self.stage, self.steps, self.causes, self.told = -1, "", set[str](), False
+        self.said: set[str] = set()  # two analyses of one table understand it alike
         self.recent: deque[str] = deque(maxlen=LAST_LINES)
 
     def say(self, line: str) -> None:
@@ -57,7 +58,8 @@ class Display:
 
     def read(self, line: str) -> None:
         self.recent.append(line)
-        if self.verbose or line.startswith(TOLD_MARK):
+        if self.verbose or (line.startswith(TOLD_MARK) and line not in self.said):
+            self.said.add(line)
             self.say(line.removeprefix(TOLD_MARK))
             self.told |= line.startswith(f"{TOLD_MARK}Open ")
         elif line.startswith(ERROR_MARK) and line not in self.causes:
@@ -117,7 +119,9 @@ def run_snakemake(arguments: list[str], log: Path, verbose: bool) -> tuple[int, 
             os.dup2(file.fileno(), number)
         follower.start()
         try:
-            elsewhere = any(word.startswith(("--executor", "--profile", "-e")) for word in arguments)
+            elsewhere = any(
+                word.startswith(("--executor", "--profile", "-e")) for word in arguments
+            )
             with nullcontext() if elsewhere else warm_process():
                 status = _snakemake(arguments)
         finally:

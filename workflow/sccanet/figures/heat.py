@@ -64,6 +64,10 @@ def level_key(
     return top + 0.14 * len(colours) + 0.24
 
 
+def _short(number: float) -> str:
+    return f"{number:,.0f}" if 1000 <= abs(number) < 1e7 else f"{number:.3g}"
+
+
 def drawable(trait: pd.Series) -> bool:
     return trait.nunique() > 1 and (
         as_numbers(trait) is not None or trait.nunique() <= len(PALETTE)
@@ -71,7 +75,7 @@ def drawable(trait: pd.Series) -> bool:
 
 
 def trait_bars(
-    figure: Figure, traits: pd.DataFrame, width: float, key: tuple[float, float]
+    figure: Figure, traits: pd.DataFrame, order: np.ndarray, width: float, key: tuple[float, float]
 ) -> float:
     """Bars that end just above the origin, with their keys at `key`. Returns the keys' end."""
     (left, top), rows, used, ramps = key, [], 0, 0
@@ -82,7 +86,7 @@ def trait_bars(
             ranks = numbers.rank(method="dense").to_numpy()
             colours = colormaps[ramp]((ranks - 1) / (np.nanmax(ranks) - 1) * 0.9 + 0.1)
             top = colour_key(
-                figure, left, top, ramp, (f"{numbers.min():.4g}", f"{numbers.max():.4g}"), title
+                figure, left, top, ramp, (_short(numbers.min()), _short(numbers.max())), title
             )
         else:
             levels = trait.dropna().unique()
@@ -93,7 +97,7 @@ def trait_bars(
             )
             top = level_key(figure, left, top, own, title)
         colours[trait.isna().to_numpy()] = 1
-        rows.append(colours)
+        rows.append(colours[order])
         write(
             figure,
             -0.05,
@@ -105,7 +109,7 @@ def trait_bars(
     if rows:
         bars = panel(figure, 0, -0.05 - BAR * len(rows), width, BAR * len(rows), bare=True)
         bars.imshow(np.array(rows), aspect="auto", interpolation="nearest")
-        bars.hlines(np.arange(len(rows) - 1) + 0.5, -0.5, len(traits) - 0.5, "white", lw=1)
+        bars.hlines(np.arange(len(rows) - 1) + 0.5, -0.5, len(order) - 0.5, "white", lw=1)
     return top
 
 

@@ -104,7 +104,7 @@ def eigengene_heatmap(groups: Leaders, axis: Axis) -> Figure:
     key = heat.colour_key(
         figure, width + 0.25, 0, "RdBu_r", (f"−{LIMIT}", f"+{LIMIT}"), "Eigengene, in SD"
     )
-    key = heat.trait_bars(figure, axis.traits[names].iloc[columns], width, (width + 0.25, key))
+    key = heat.trait_bars(figure, axis.traits[names], columns, width, (width + 0.25, key))
     shown, title = [clipped(label, 26) for label in axis.labels], axis.title
     if axis.kind == "cohort":
         shown, title = [""] * len(means), f"{len(means)} samples, clustered"

@@ -117,7 +117,9 @@ def _components(
             .nlargest(MOST_LABELS if len(centres) <= MOST_NAMED else 10)
         )
         named = pd.concat([named, centres.loc[farthest.index]])
-    label_points(axes, named.to_numpy(), [clipped(name, 20) for name in named.index], 6.5)
+    label_points(
+        axes, named.to_numpy(), [clipped(name, 20) for name in named.index], 6.5, avoid=scores
+    )
     notes = ["lines join replicates"] * (len(centres) < len(points)) + [
         "rings mark outliers"
     ] * bool(odd.any())
@@ -139,6 +141,8 @@ def sample_overview(data: Dataset, samples: Samples, log: pd.DataFrame) -> Figur
     scores = axes[:, :-3:-1] * np.sqrt(variance[:-3:-1].clip(0))
     odd = samples.traits.index.isin(log["sample"][log["status"] != "ok"])
     figure, ranked = sheet(), _by_relevance(samples.traits, scores)
+    if samples.conditions.duplicated().any():  # labels tell times apart, and colours treatments
+        ranked.sort(key=lambda name: as_numbers(samples.traits[name]) is not None)
     _components(figure, scores, variance[:-3:-1] / variance.sum(), samples, ranked, odd)
 
     shown = np.union1d(np.arange(0, len(odd), len(odd) // MOST_CELLS + 1), np.flatnonzero(odd))
@@ -146,10 +150,11 @@ def sample_overview(data: Dataset, samples: Samples, log: pd.DataFrame) -> Figur
     z = standardised(centred[shown])
     heat.cells(figure, (0, 0, SIDE, SIDE), z @ z.T, cmap="RdBu_r", vmin=-1, vmax=1)
     bars = samples.traits[sorted(ranked, key=lambda name: name not in samples.batches)[:MOST_BARS]]
+    bars = bars[sorted(bars, key=lambda name: (name in samples.batches, ranked.index(name)))]
     if odd.any():
         bars = bars.assign(**{"sample quality": np.where(odd, "outlier", None)})  # type: ignore[call-overload]
     key = heat.colour_key(figure, SIDE + 0.2, 0, "RdBu_r", ("−1", "1"), "Correlation")
-    heat.trait_bars(figure, bars.iloc[shown], SIDE, (SIDE + 0.2, key))
+    heat.trait_bars(figure, bars, shown, SIDE, (SIDE + 0.2, key))
     if len(shown) <= MOST_NAMED:
         heat.row_labels(figure, [clipped(name, 17) for name in bars.index[shown]], SIDE)
     write(

@@ -20,7 +20,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = PALETTE[:6]
 GREY, PALE = "#8a8f98", "#d5d9de"
 MARKERS = ("o", "s", "^", "D", "v", "P")
 METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
-LETTER_WIDTH = 0.0088  # inches for each point of size: a generous mean
+NARROW, WIDE = 0.0083, 0.0098  # inches for each point of size: small letters, and all others
 
 matplotlib.rcParams.update(
     {
@@ -80,19 +80,30 @@ def clipped(text: str, length: int) -> str:
 
 
 def text_width(texts: Iterable[str], size: float) -> float:
-    return max(map(len, texts), default=0) * size * LETTER_WIDTH
+    return size * max((sum(NARROW if c.islower() else WIDE for c in t) for t in texts), default=0)
 
 
 def label_points(
-    axes: Axes, points: np.ndarray, labels: Sequence[str], size: float = 7, **style: Any
+    axes: Axes,
+    points: np.ndarray,
+    labels: Sequence[str],
+    size: float = 7,
+    avoid: np.ndarray | None = None,
+    **style: Any,
 ) -> None:
-    """Put each label beside its point. One that would overlap an earlier label is left out."""
+    """Put each label beside its point. One that would cover another, or a dot to `avoid`, is left out."""
     inches = axes.transData.transform(points) / axes.figure.dpi
     (left, _), (right, _) = axes.bbox.get_points() / axes.figure.dpi
-    taken, height = np.zeros((0, 4)), size / 60
+    dots = np.zeros((0, 2)) if avoid is None else axes.transData.transform(avoid) / axes.figure.dpi
+    taken, height = np.hstack([dots - 0.02, dots + 0.02]), size / 60
     for point, (x, y), label in zip(points, inches, labels, strict=True):
         width = text_width([label], size * 1.1)
-        for dx, dy in ((0.06, 0), (-0.06 - width, 0), (-width / 2, height), (-width / 2, -height)):
+        for dx, dy in (
+            (0.08, 0),
+            (-0.08 - width, 0),
+            (-width / 2, 1.2 * height),
+            (-width / 2, -1.2 * height),
+        ):
             box = np.array([x + dx, y + dy - height / 2, x + dx + width, y + dy + height / 2])
             free = not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any()
             if free and left <= box[0] and box[2] <= right + 0.1:

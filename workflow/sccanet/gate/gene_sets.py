@@ -36,6 +36,16 @@ def _rows_of(genes: Collection[Gene], index: GeneIndex) -> dict[Gene, set[int]]:
     return {g: own or index.find_any(*g.synonyms.split("|")) - claimed for g, own in rows.items()}
 
 
+def _lineage(term: str, ontology: Ontology | None) -> set[str]:
+    """The term and its ancestors."""
+    found, pending = set[str](), [term]
+    while pending and ontology:
+        if (term := pending.pop()) not in found:
+            found.add(term)
+            pending += ontology.parents.get(term, [])
+    return found
+
+
 def _propagated(sets: dict[str, set[int]], ontology: Ontology) -> dict[str, set[int]]:
     """Add each term's genes to its ancestors. A replaced term gives them to its successor."""
     full: dict[str, set[int]] = defaultdict(set)
@@ -76,7 +86,8 @@ def match_gene_sets(
     }
     if ontology is not None:
         sets, names = _propagated(sets, ontology), names | ontology.names
-    terms = sorted(term for term, members in sets.items() if members)
+    # Of terms with equal genes, the first is the one that is named: so the most specific go first.
+    terms = sorted((t for t in sets if sets[t]), key=lambda t: (-len(_lineage(t, ontology)), t))
     members = membership([np.array(sorted(sets[term])) for term in terms], int(analysed.sum()))
     labels = np.array([names.get(term, term) for term in terms], str)
     return GeneSets(np.array(terms, str), labels, members), len({gene.name for gene in everyone})

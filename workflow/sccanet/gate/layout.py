@@ -158,7 +158,10 @@ def _listed_columns(
 def _guess(grid: Grid, ids: int | None) -> dict[int, str]:
     if grid.value_columns is not None:
         return {i: grid.header[i] for i in grid.value_columns}
-    return sample_columns(grid.numbers, grid.header, [i for i in grid.numeric if i != ids])
+    before = [i for i in range(ids or 0) if i in grid.text and roles.only_counts(grid, i)]
+    return sample_columns(
+        grid.numbers, grid.header, [i for i in grid.numeric if i not in (ids, *before)]
+    )
 
 
 def _why_transposed(grid: Grid, ids: int, given: Given, options: Settings) -> str:

@@ -47,7 +47,7 @@ def _as_in_r(name: str) -> str:
 
 
 # From strict to loose. A looser spelling counts only where it fits one name alone.
-SPELLINGS: list[Callable[[str], str]] = [str, _file_stem, _as_in_r, _folder, _plain]
+SPELLINGS: list[Callable[[str], str]] = [str, _file_stem, _as_in_r, _folder]
 
 
 def _unique_places(keys: Sequence[str]) -> dict[str, int]:
@@ -55,9 +55,9 @@ def _unique_places(keys: Sequence[str]) -> dict[str, int]:
     return {key: i for i, key in enumerate(keys) if key and counts[key] == 1}
 
 
-def _by_spelling(wanted: Sequence[str], present: Sequence[str]) -> Found:
+def _by_spelling(wanted: Sequence[str], present: Sequence[str], loosely: bool) -> Found:
     found: Found = [None] * len(wanted)
-    for spell in SPELLINGS:
+    for spell in SPELLINGS + [_plain] * loosely:
         if None not in found:
             break
         taken, places = set(found), _unique_places([spell(name) for name in present])
@@ -97,7 +97,7 @@ def _by_containment(short: Sequence[str], long: Sequence[str]) -> Iterator[Found
 
 def match_names(wanted: Sequence[str], present: Sequence[str], loosely: bool = True) -> Match:
     """`wanted` holds no name twice."""
-    spelt = _by_spelling(wanted, present)
+    spelt = _by_spelling(wanted, present, loosely)
     equal = all(i is None or name == present[i] for name, i in zip(wanted, spelt, strict=True))
     best = Match(spelt, "" if equal else "apart from paths, case or punctuation")
     if not loosely or 2 * best.count > min(len(wanted), len(present)):
@@ -121,8 +121,9 @@ def short_names(names: Sequence[str]) -> list[str]:
 
 
 def without_shared_ending(names: Sequence[str]) -> list[str]:
+    """Names without the ending that all share, from its first dot, slash or underscore."""
     ending = os.path.commonprefix([name[::-1] for name in names])[::-1]
-    cut = re.search(r"[./\\].*", ending)
+    cut = re.search(r"[._/\\].*", ending)
     return [name[: len(name) - len(cut.group())] if cut else name for name in names]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sccanet.gate.distances import spread_within
+from sccanet.gate.names import without_shared_ending
 
 FEWEST_CONDITIONS = 4
 MOST_FACTORS = 8
@@ -15,6 +16,7 @@ USUAL_REPLICATES = 6  # larger groups are more often individuals, and must be ti
 ALIKE, VERY_ALIKE = 0.7, 0.4  # the most variance within groups, as a share of that without them
 NEEDLESS = 1.15  # a factor must lower the variance within groups by more than this
 REPLICATE_WORD = r"(?:(?:biological|technical|biol?|tech)[\W_]*)?(?:replicate|repl?|r)[\W_]*"
+SEQUENCER_MARK = re.compile(r"_S\d+_L\d{3}.*")  # as Illumina names its files
 MARKS = (
     re.compile(
         rf"(?:^|[\W_]+|(?<=\d)){REPLICATE_WORD}(?:\d+|[a-z])(?![^\W_])\)?|rep\d+$", re.IGNORECASE
@@ -43,6 +45,7 @@ def _confirmed(distance: np.ndarray, labels: np.ndarray, baseline: float = 1.0) 
 
 
 def _stems(names: Sequence[str]) -> Iterator[np.ndarray]:
+    names = without_shared_ending([SEQUENCER_MARK.sub("", name) for name in names])
     for mark in MARKS:
         if np.mean([bool(mark.search(name)) for name in names]) > 0.9 or mark is MARKS[0]:
             yield np.array([mark.sub("", name, 1).strip("-_., ") or name for name in names], str)

@@ -17,6 +17,7 @@ NEARLY_UNIQUE = 0.8
 ROW_NUMBER_HEADERS = ("", "x", "index", "row", "no", "unnamed0")
 SAMPLE_ID = re.compile(r"(GSM|[SED]R[RXS]|SAM[NED]A?)\d+|TCGA-.*|GTEX-.*")
 SAMPLE_CORNER = re.compile(r"sample|array|patient|donor|subject", re.IGNORECASE)
+ID_WORD = re.compile(r"id|gene|entrez|ncbi|probe|locus|transcript", re.IGNORECASE)
 SYMBOL = re.compile(r"[A-Za-z][\w.()-]{0,14}")
 LEVEL_RATIO = 4  # genes differ in their level far more than samples do
 DECOY_FLAGS = ("reverse", "potentialcontaminant", "contaminant", "onlyidentifiedbysite", "decoy")
@@ -31,7 +32,7 @@ def _share(pattern: re.Pattern[str], names: Sequence[str]) -> float:
     return sum(bool(pattern.fullmatch(name)) for name in some) / max(len(some), 1)
 
 
-def _only_counts(grid: Grid, column: int) -> bool:
+def only_counts(grid: Grid, column: int) -> bool:
     cells = grid.text[column]
     if not all(cell.isdecimal() and cell == str(int(cell)) for cell in cells[:1000]):
         return False
@@ -55,14 +56,15 @@ def id_column(grid: Grid, samples: Collection[int], setting: str | None) -> int:
         for i in filled
         if (i in named or i in grid.worded or (i == filled[0] and i not in samples))
         and distinct[i] >= NEARLY_UNIQUE
-        and not _only_counts(grid, i)
+        and not only_counts(grid, i)
         and (i == filled[0] or np.mean([" " in cell for cell in grid.text[i][:200]]) < 0.5)
     ]
     if not fitting:
-        return max(
-            [filled[0], *named], key=lambda i: (i in named and not _only_counts(grid, i), -i)
-        )
-    first = fitting[0]
+        return max([filled[0], *named], key=lambda i: (i in named and not only_counts(grid, i), -i))
+    first, header = fitting[0], grid.header[fitting[0]]
+    numbers = np.isfinite(grid.numbers[:, first]).all()
+    if numbers and header and not ID_WORD.search(header):  # it may be a position, or a length
+        first = next((i for i in fitting if i in grid.worded), first)
     return next((i for i in fitting if i in named and distinct[i] >= distinct[first]), first)
 
 

@@ -15,7 +15,6 @@ from sccanet.inputs.numbers import looks_numeric
 from sccanet.settings import Settings
 
 FEW_CONDITIONS = 10
-TYPING_ERROR = 0.75  # the likeness of two spellings
 
 
 def sample_log(
@@ -85,6 +84,19 @@ def check_conditions(conditions: np.ndarray, source: str, remarks: Remarks) -> N
         )
 
 
+def _one_slip_apart(first: str, second: str) -> bool:
+    """One letter of a word is wrong, missing, extra or misplaced. Other numbers are no slip."""
+    longest = max(len(first), len(second))
+    if (
+        longest < 4
+        or abs(len(first) - len(second)) > 1
+        or re.sub(r"\D", "", first) != re.sub(r"\D", "", second)
+    ):
+        return False
+    blocks = difflib.SequenceMatcher(None, first, second).get_matching_blocks()
+    return sum(block.size for block in blocks) >= longest - 1
+
+
 def warn_about_slips(traits: pd.DataFrame, source: str, remarks: Remarks) -> None:
     """Two spellings of one level, or a word among numbers."""
     for column in traits:
@@ -94,9 +106,8 @@ def warn_about_slips(traits: pd.DataFrame, source: str, remarks: Remarks) -> Non
         alike = list(names[plain.duplicated(keep=False)])
         if 2 * (counts == 1).sum() < len(counts):  # a level that stands once, among repeated ones
             for name in names[counts == 1]:
-                close = difflib.get_close_matches(name, names[counts > 1], 1, TYPING_ERROR)
-                if close and re.findall(r"\d+", name) == re.findall(r"\d+", close[0]):
-                    alike += [name, *close]
+                close = [other for other in names[counts > 1] if _one_slip_apart(name, other)]
+                alike += [name, *close] if close else []
         if alike:
             remarks.warnings.append(
                 f"{source}, column {column!r}: {listed(dict.fromkeys(alike))} differ only in case or "

@@ -93,8 +93,8 @@ def _best_column(
         return sorted(sheets, key=lambda s: (-s.match.count, bool(s.match.rule), s.column != named))
 
     sheets = matched(loosely=False)
-    if 2 * sheets[0].match.count <= min(len(frame), len(present)):
-        sheets = matched(loosely=True) or sheets
+    if sheets[0].match.count < min(len(frame), len(present)):
+        sheets = matched(loosely=True)
     best = sheets[0]
     for rival in sheets[1:2]:
         equal = (rival.match.count, rival.match.rule) == (best.match.count, best.match.rule)

@@ -11,8 +11,8 @@ from sccanet.errors import SccanetError
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 MARKED = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
 MARKED |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
-CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950", "cp1253"]
-CODE_PAGES += ["cp1254", "cp1255", "cp1256", "cp1257", "cp874", "euc_jp", "koi8_r", "mac_roman"]
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "big5hkscs", "cp1253"]
+CODE_PAGES += ["cp1254", "cp1255", "cp1256", "cp1257", "euc_jis_2004", "mac_roman"]
 # A detector needs more text than one or two accented names give, so Western text is recognised by
 # keeping to one of these alphabets.
 WESTERN = ("àâæçéèêëîïôœùûü", "äöüßé", "áéíóúñü", "áàâãçéêíóôõú", "åäöæøé", "àèéìòù")
@@ -41,9 +41,18 @@ def _is_western(sample: bytes) -> bool:
     return not runs_or_inner_signs and any(letters <= set(alphabet) for alphabet in WESTERN)
 
 
+def _is_wording(text: str) -> bool:
+    """A wrong code page gives stray signs, half-width kana, or Korean mixed with Chinese."""
+    odd = any(not (c.isascii() or c.isalpha() or c in SIGNS or c >= "\u3000") for c in text)
+    mixed = re.search("[가-힣]", text) and re.search("[一-鿿]", text)
+    return not (odd or mixed or re.search("[ｦ-ﾟ]", text))
+
+
 def _detected(sample: bytes, pages: list[str]) -> str | None:
     import chardet
 
+    if not (pages := [page for page in pages if _is_wording(sample.decode(page))]):
+        return None
     guesses = chardet.detect_all(sample, include_encodings=pages, ignore_threshold=True)
     named = [guess for guess in guesses if guess["encoding"]]
     readings = [sample.decode(str(guess["encoding"]), "replace") for guess in named]

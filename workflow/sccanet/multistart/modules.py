@@ -74,7 +74,9 @@ def multistart_modules(
         groups, _ = _cluster(_networks(counts.layer([fold])), whole, tables, 0, options)
         return with_relations(groups, relations, tables, 0)
 
-    reruns = list(run_each(recluster, np.unique(counts.subsamples % FOLDS).tolist(), threads, "Folds"))
+    reruns = list(
+        run_each(recluster, np.unique(counts.subsamples % FOLDS).tolist(), threads, "Folds")
+    )
     found = rank_modules(
         [grouping for grouping, *_ in clustered],
         tables,

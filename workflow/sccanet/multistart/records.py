@@ -26,7 +26,9 @@ class CoSelection:
         """The total of some of the stacked triangles."""
         genes = self.sums.shape[1]
         parts = [slice(position * genes, (position + 1) * genes) for position in positions]
-        free, tight = (reduce(add, (own[rows] for rows in parts)) for own in (self.sums, self.tight_sums))
+        free, tight = (
+            reduce(add, (own[rows] for rows in parts)) for own in (self.sums, self.tight_sums)
+        )
         return free, tight
 
     @classmethod

@@ -109,7 +109,7 @@ def plan_runs(settings: Settings) -> dict[str, Settings]:
         "scca": {"observations": "one_replicate"},
         "significance": {"null_tables": 0},
     }
-    runs[AS_IN_PAPER] = merged(runs[ARABIDOPSIS], exact)
+    runs[AS_IN_PAPER] = merged(runs[ARABIDOPSIS], exact | {"gene_sets": None, "ontology": None})
     contours = {
         "scca": {"stages": [CONTOUR_GRID]},
         "grain": {"lambdas_per_job": len(CONTOUR_GRID) ** 2},

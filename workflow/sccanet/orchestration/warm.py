@@ -45,7 +45,9 @@ def warm_process() -> Iterator[None]:
                 listener.listen()
                 command = [sys.executable, "-P", "-m", __name__, str(listener.fileno())]
                 own = os.environ | ONE_BLAS_THREAD
-                process = subprocess.Popen(command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=own)
+                process = subprocess.Popen(
+                    command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=own
+                )
                 os.environ[ADDRESS] = address
         yield
     finally:
@@ -91,7 +93,7 @@ def _run_job(connection: socket.socket) -> None:
     connection.send(b"0")
 
 
-def _preload(name: str) -> None:
+def preload(name: str) -> None:
     module = import_module(f"sccanet.{name}")
     if name == "kernels.blocks":
         module.aligned_zeros(1, 1)  # Numba loads its compiler at the first call
@@ -113,7 +115,7 @@ def serve(listener: socket.socket) -> None:
         if sys.stdin in ready:
             return
         if not ready:
-            _preload(pending.pop(0))
+            preload(pending.pop(0))
             continue
         with listener.accept()[0] as connection:
             if os.fork() == 0:

@@ -20,6 +20,7 @@ from sccanet.network.average_linkage import clusters_above
 
 SEARCHED = 32  # genes around a hub, the hub included
 CANDIDATES = 256  # the strongest hubs of the table, among which each partition finds its own
+COPY_SHARE = 0.05  # of the strength that a near copy would give its hub
 SUPPORT = 0.24  # over scca.hubs: the share of the fits in which a gene must have weight
 TOGETHER = 0.3  # the mean cosine of the weights at which genes form a group
 
@@ -45,8 +46,15 @@ class AllSamples:
         order = np.argsort(-size, axis=1, kind="stable")[:, :SEARCHED]
         near, size = (np.take_along_axis(a, order, axis=1) for a in (near, size))
         originals = self.tables.originals(self.table)
-        counts = self.remaining[near] & (originals[near] != originals[:, None])
-        strength = (size / self.penalty_factor[:, None]) ** 8 * counts * self.remaining[:, None]
+        counts = self.remaining[near] * np.where(
+            originals[near] == originals[:, None], COPY_SHARE, 1
+        )
+        counts[:, 0] = 0
+        strength = (
+            (size / self.penalty_factor[:, None] / self.penalty_factor[near]) ** 8
+            * counts
+            * self.remaining[:, None]
+        )
         best = np.argsort(-strength[:, : 1 + MAX_KEPT].sum(axis=1), kind="stable")[:CANDIDATES]
         return near[best], strength[best].astype(np.float32)
 
@@ -58,17 +66,18 @@ class AllSamples:
         self, penalties: np.ndarray, generators: Sequence[np.random.Generator]
     ) -> tuple[sparse.csr_array, np.ndarray]:
         """|Weights| in a row for each partition and penalty, and which were empty or unconverged."""
-        genes, sides, ranks = len(self.remaining), [], []
-        for rng in generators:
-            drawn = self.remaining & (rng.random(genes, np.float32) < self.fraction)
-            halves = rng.integers(IN_X, IN_Y + 1, (self.partitions, genes), np.int8)
-            sides.append(np.where(drawn, halves, np.int8(OUT)))
+        genes, left = len(self.remaining), np.flatnonzero(self.remaining)
+        sides, ranks = np.full((len(generators), self.partitions, genes), OUT, np.int8), []
+        halves = np.resize(np.array([IN_Y, IN_X], np.int8), (1, round(self.fraction * len(left))))
+        for own, rng in zip(sides, generators, strict=True):
+            drawn = rng.choice(left, halves.size, replace=False, shuffle=False)
+            own[:, drawn] = rng.permuted(halves.repeat(self.partitions, axis=0), axis=1)
             ranks.append(rng.integers(self.hubs, size=self.partitions))
         places, weights, status = fit_near_hubs(
             self._profiles,
             self.penalty_factor.astype(np.float32),
             *self._candidates,
-            np.vstack(sides),
+            sides.reshape(-1, genes),
             np.concatenate(ranks),
             np.ascontiguousarray(penalties, np.float32),
         )

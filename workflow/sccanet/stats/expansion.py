@@ -96,7 +96,9 @@ class Expander:
         partners, left = np.zeros((steps, len(targets)), int), np.ones((steps + 1, len(targets)))
         basis: list[np.ndarray] = []
         for step in range(steps):
-            partners[step] = (np.square(residual @ self.columns) / np.maximum(free, 1e-4)).argmax(axis=1)
+            partners[step] = (np.square(residual @ self.columns) / np.maximum(free, 1e-4)).argmax(
+                axis=1
+            )
             new = z[partners[step]]
             for old in basis:
                 new = new - old * (new * old).sum(axis=1, keepdims=True)

@@ -62,7 +62,8 @@ def _tests(trait: pd.Series, design: Design, is_subject: bool) -> Iterator[Test]
     rows = np.flatnonzero(trait.notna())
     trait, removed = trait.iloc[rows], design.removed[rows]
     blocks, subjects = design.block_of[rows], design.subject_of[rows]
-    numeric = as_numbers(trait) is not None and not is_subject
+    labels_only = is_subject or (trait.name == "condition" and shared(design.condition_of))
+    numeric = as_numbers(trait) is not None and not labels_only
     x, kind = effects(trait, not numeric), "correlation" if numeric else "anova"
 
     def test(name: str, averaging: np.ndarray, others: list[np.ndarray], units: int) -> Test:

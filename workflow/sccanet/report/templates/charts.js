@@ -14,7 +14,7 @@ function profileChart(members) {
   for (const [row, r, profile] of lines) {
     const steps = x.map((at, i) => {
       const point = `${across(at).toFixed(1)},${up(profile[i]).toFixed(1)}`;
-      return series[i] === series[i - 1] ? `L${point}` : `M${point}h0.1`;
+      return series[i] === series[i - 1] ? `L${point}` : series[i] === series[i + 1] ? `M${point}` : `M${point}m-4,0h8`;
     });
     const style = { fill: "none", stroke: signColour(r), "stroke-width": 1.5, "stroke-linecap": "round", opacity: 0.7 };
     parts.push(svg("path", { d: steps.join(""), ...style }, [svg("title", {}, [geneLabel(row)])]));

@@ -20,7 +20,7 @@ function shown(value) {
 const clipped = (text, length) => (text.length > length ? text.slice(0, length - 1) + "…" : text);
 const groupLink = (method, name) => (name ? html("a", { href: `#${method.name}/${name}` }, [name]) : "");
 const joined = (parts) => html("span", {}, parts.flatMap((part, i) => (i ? [", ", part] : [part])));
-const tableRow = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, [shown(cell)])));
+const tableRow = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, typeof cell === "number" ? { class: "short" } : {}, [shown(cell)])));
 
 function table(header, rows) {
   const parts = [html("thead", {}, [tableRow("th", header)]), html("tbody", {}, rows.map((row) => tableRow("td", row)))];
