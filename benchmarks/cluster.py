@@ -1,4 +1,4 @@
-"""python benchmarks/cluster.py [GENES CONDITIONS]: the paper's procedure on a table too large for a laptop.
+"""python benchmarks/cluster.py [GENES CONDITIONS]: the paper's procedure on a huge table.
 
 It times a few units of each step on one core, at full size, and multiplies. Beside that stand
 the model of sccanet/orchestration/costs.py and its requests, at the SLURM profile's grain.
@@ -19,11 +19,7 @@ from scipy import sparse
 from measure import measure, show
 from scaling import planted
 from sccanet.api import prepare_tables
-from sccanet.kernels.multistart import TILE, co_selection
 from sccanet.kernels.parallel import serial_blas
-from sccanet.model.nulls import with_null_tables
-from sccanet.model.whitening import partly_whitened
-from sccanet.multistart.records import FOLDS
 from sccanet.network.edge_weights import entropy
 from sccanet.orchestration import grain
 from sccanet.orchestration.costs import Shape, step_cost

@@ -128,6 +128,4 @@ if __name__ == "__main__":
     count = int(arguments.get(1, 10))
     for own in arguments.get(2, "multistart,scca").split(","):
         show([measure_design(design, own, count) for design in DESIGNS])
-        print(
-            f"{own}: a random trait is significant in {false_trait_runs(own, count)} of {count} runs."
-        )
+        print(f"A random trait is significant in {false_trait_runs(own, count)} of {count} runs.")

@@ -70,7 +70,7 @@ def benchmark(folder: Path) -> dict[str, Any]:
     def scored(tables: Any) -> pd.DataFrame:
         return pd.DataFrame({n: score_modules(groups(t), known, len(genes)) for n, t in tables}).T
 
-    ours = sum(scored(_ours(run).items()) for run in runs) / len(runs)
+    ours = pd.concat(scored(_ours(run).items()) for run in runs).groupby(level=0, sort=False).mean()
     peers = scored(read_tsv(folder / "peers.tsv.gz").set_index("peer").groupby("peer"))
     for kind in ("significant", "scca"):
         ours.loc[kind, "seeds_share"] = pair_jaccard(*(groups(_ours(run)[kind]) for run in runs))

@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 from scipy import sparse
-from sccanet.stats.enrichment import fisher_p
 
 from sccanet.model.groups import Grouping, membership
+from sccanet.stats.enrichment import fisher_p
 
 SHUFFLES, FIRST, REPEAT, LARGE = 10, 100, 0.4, 20
 

@@ -99,3 +99,8 @@ def test_likely_typing_errors_are_named():
     )
     with pytest.raises(SccanetError, match="did you mean 'wound_2'"):
         gate(TABLE, SHEET.replace("wound_2", "wuond_2"))
+
+
+def test_one_persons_visits_are_not_replicates_however_alike():
+    sheet = SHEET.rename(columns={"condition": "donor"}).assign(age=np.arange(24) // 3 + 30)
+    assert conditions(gate(TABLE, sheet)) == 24

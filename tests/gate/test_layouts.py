@@ -205,7 +205,8 @@ def test_flags_overrule_what_would_be_inferred(tmp_path):
     table.to_csv(tmp_path / "t.csv")
     sheet.to_csv(tmp_path / "s.csv", index=False)
     flags = "--sample-column lib --condition half who --subject no --batch day --id-column probe"
-    flags += " --scale linear --orientation genes_in_rows --max-genes 30 --expression t.csv --sample s.csv"
+    flags += " --scale linear --orientation genes_in_rows --max-genes 30"
+    flags += " --expression t.csv --sample s.csv"
     printed = sccanet("check", *flags.split(), cwd=tmp_path)
     assert all(
         text in printed
@@ -217,3 +218,12 @@ def test_flags_overrule_what_would_be_inferred(tmp_path):
             "log2(x + 1)",
         )
     )
+
+
+def test_a_table_without_ids_and_an_empty_sheet_are_refused(tmp_path):
+    TABLE.to_csv(tmp_path / "table", index=False)
+    with pytest.raises(SccanetError, match="no column holds ids"):
+        gate(tmp_path / "table", SHEET)
+    (tmp_path / "sheet").touch()
+    with pytest.raises(SccanetError, match="sheet: it is empty"):
+        gate(TABLE, tmp_path / "sheet")

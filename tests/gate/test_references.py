@@ -29,7 +29,8 @@ consider: GO:0000001
 
 
 def gaf(number, symbol, synonyms="", evidence="IDA", term=1):
-    return f"RGD\t{number}\t{symbol}\t\tGO:000000{term}\tPMID:1234567\t{evidence}\t\tP\tname\t{synonyms}\n"
+    gene = f"RGD\t{number}\t{symbol}"
+    return f"{gene}\t\tGO:000000{term}\tPMID:1234567\t{evidence}\t\tP\tname\t{synonyms}\n"
 
 
 def references(table, **config):

@@ -36,7 +36,13 @@ rule match_references:
         **JOBS.needs("read"),
     params:
         **JOBS.tracking(
-            (*REFERENCE_FILES, "methods", "annotation", "input.encoding", "enrichment.exclude_evidence")
+            (
+                *REFERENCE_FILES,
+                "methods",
+                "annotation",
+                "input.encoding",
+                "enrichment.exclude_evidence",
+            )
         ),
         stamps=JOBS.file_stamps(REFERENCE_FILES),
     script:

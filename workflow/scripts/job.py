@@ -34,6 +34,8 @@ def _usage(starting: float) -> str:
 @contextmanager
 def running(script_globals: dict[str, Any]) -> Iterator[Any]:
     """Yield the job that Snakemake put among a script's globals."""
+    from threadpoolctl import threadpool_limits
+
     from sccanet.errors import SccanetError
     from sccanet.orchestration.closing import ERROR_MARK
 
@@ -49,7 +51,8 @@ def running(script_globals: dict[str, Any]) -> Iterator[Any]:
     with suppress(OSError):
         log.addHandler(logging.FileHandler(job.log[0], "w", "utf-8"))
     try:
-        yield job
+        with threadpool_limits(1):  # in case something loaded BLAS before this module
+            yield job
         log.debug(_usage(starting))
         gc.freeze()  # or the exit would visit every object
         return

@@ -7,5 +7,6 @@ from sccanet.outputs.records import load, save
 
 with running(globals()) as job:
     counts = CoSelection.joined(load(path, CoSelection) for path in job.input.partials)
-    own = (counts, job.params.settings["clustering"], job.threads)
-    save(job.output[0], multistart_modules(*stored.data_and_tables(job, "multistart"), *own))
+    data, tables = stored.data_and_tables(job, "multistart")
+    options = job.params.settings["clustering"]
+    save(job.output[0], multistart_modules(data, tables, counts, options, job.threads))

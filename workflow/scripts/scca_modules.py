@@ -9,6 +9,7 @@ from sccanet.scca.records import Selection
 
 with running(globals()) as job:
     stages, method = [load(path, Selection) for path in job.input.stages], job.wildcards.method
-    own = (stages, job.params.settings, method == "scca.sbm")
-    save(job.output.found, scca_modules(*stored.data_and_tables(job, method), *own))
+    data, tables = stored.data_and_tables(job, method)
+    found = scca_modules(data, tables, stages, job.params.settings, method == "scca.sbm")
+    save(job.output.found, found)
     write_tsv(job.output.penalties, penalty_table(stages))

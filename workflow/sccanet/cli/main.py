@@ -3,7 +3,6 @@
 import argparse
 import io
 import os
-import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,7 +14,7 @@ from sccanet.orchestration.runs import FILE_KEYS
 from sccanet.settings import Settings, merged, nested, read_yaml, resolve, value_at
 
 FILE_OPTIONS = {
-    "expression": "genes × samples: counts, TPM, intensities or logs; or a folder of one file a sample",
+    "expression": "genes × samples (counts, TPM, intensities or logs), or a folder of samples",
     "samples": "sample sheet: the samples' names, with conditions or traits",
     "annotation": "map from row id to gene and symbol",
     "gene_sets": "GMT, GAF or TAIR's GOSLIM table",
@@ -32,6 +31,7 @@ SETTING_OPTIONS = {
     "input.orientation": ("AXIS", "genes_in_rows or genes_in_columns"),
     "filter.max_genes": ("N", "the most variable genes to keep: a number, auto, or null for all"),
 }
+RUN_OPTIONS = ("out", "methods", "seed", "cores")
 SEVERAL = ("input.condition", "input.batch")
 
 
@@ -71,6 +71,18 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _completed(words: list[str]) -> list[str]:
+    """Complete the abbreviations that SETTING_OPTIONS would make ambiguous, such as --sample."""
+    names = [*FILE_OPTIONS, "config", *(RUN_OPTIONS if words[:1] == ["run"] else ())]
+    options = [f"--{name.replace('_', '-')}" for name in names if words[:1] != ["init"]]
+    parts = [word.partition("=") for word in words]
+    fits = [[option for option in options if option.startswith(start)] for start, _, _ in parts]
+    return [
+        own[0] + sign + value if len(own) == 1 else word
+        for word, (_, sign, value), own in zip(words, parts, fits, strict=True)
+    ]
+
+
 def _located(path: str, config: Path) -> str:
     """A config's path counts from the current folder or, if it is not there, from the config's."""
     path = os.path.expanduser(path)
@@ -100,9 +112,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if "--" in words else len(words)
-    # --sample meant --samples before there was a --sample-column, as argparse completes options.
-    own = [re.sub(r"^--sa(m|mp|mpl|mple)?(?==|$)", "--samples", word) for word in words[:split]]
-    arguments = _parser().parse_args(own)
+    arguments = _parser().parse_args(_completed(words[:split]))
     try:  # each command imports only what it needs, which keeps the start of a run quick
         if arguments.command == "init":
             from sccanet.cli.init import write_starter_files

@@ -1,5 +1,7 @@
 """A map of the modules, on which those with similar profiles lie close."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -83,8 +85,10 @@ def module_map(
     centres = []
     for number, (name, label) in enumerate(labels.items()):
         own, (shape, colour) = points[owner == name], divmod(number, len(PALETTE) - 1)
-        look = {"color": PALETTE[colour], "marker": MARKERS[shape], "edgecolors": "#333", "lw": 0.4}
-        axes.scatter(*own.T, s=sizes[owner == name], label=label, **look)
+        look: dict[str, Any] = {"color": PALETTE[colour], "marker": MARKERS[shape], "lw": 0.4}
+        axes.scatter(
+            own[:, 0], own[:, 1], sizes[owner == name], label=label, edgecolors="#333", **look
+        )
         centres.append(own[np.linalg.norm(own - np.median(own, axis=0), axis=1).argmin()])
     if labels:
         halo = [withStroke(linewidth=2.5, foreground="white")]

@@ -1,5 +1,7 @@
 """The leading groups across the experiment: their eigengenes, traits and gene sets."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -43,7 +45,7 @@ def _against_time(figure: Figure, groups: Leaders, axis: Axis, top: float, width
         axes.set(xlim=(-0.05, 1.05), ylim=(y.min() - 0.3, y.max() + 0.3))
         axes.plot([0, 0, 1], [y.max(), y.min() - 0.25, y.min() - 0.25], color=GREY, lw=0.6)
         for i, level in enumerate(dict.fromkeys(axis.series)):
-            look = {"color": PALETTE[i], "marker": MARKERS[i], "ms": 2.5, "lw": 1.2}
+            look: dict[str, Any] = {"color": PALETTE[i], "marker": MARKERS[i], "ms": 2.5, "lw": 1.2}
             axes.plot(x[series == level], y[series == level], label=clipped(level, 24), **look)
         write(figure, left, top + 0.1, name, weight="bold")
         for i in ticks:

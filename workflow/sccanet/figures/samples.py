@@ -85,10 +85,10 @@ def _components(
         ax=axes,
         **look,
     )
-    axes.scatter(*scores[odd].T, s=130, facecolors="none", edgecolors=RED)
+    axes.scatter(scores[odd, 0], scores[odd, 1], 130, facecolors="none", edgecolors=RED)
     if (legend := axes.get_legend()) is not None:
         handles, texts = (
-            legend.legend_handles,
+            list(filter(None, legend.legend_handles)),
             [clipped(t.get_text(), 16) for t in legend.get_texts()],
         )
         title = clipped(legend.get_title().get_text(), 16)
@@ -100,7 +100,7 @@ def _components(
             bbox_to_anchor=(1.02, 1),
             fontsize=7,
             title_fontsize=7.5,
-        )  # type: ignore[arg-type]
+        )
     axes.margins(0.12)
     axes.autoscale_view()
     axes.set(

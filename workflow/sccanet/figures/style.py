@@ -72,7 +72,7 @@ def panel(
 
 def write(figure: Figure, left: float, top: float, text: str, **style: Any) -> None:
     """Text on a `sheet`. It is much quicker than a tick label."""
-    figure.text(left, -top, text, **{"va": "center", "fontsize": 8} | style)
+    figure.text(left, -top, text, {"va": "center", "fontsize": 8} | style)
 
 
 def clipped(text: str, length: int) -> str:
@@ -91,7 +91,7 @@ def label_points(
     avoid: np.ndarray | None = None,
     **style: Any,
 ) -> None:
-    """Put each label beside its point. One that would cover another, or a dot to `avoid`, is left out."""
+    """Label points, except where a label would cover another, or a dot to `avoid`."""
     inches = axes.transData.transform(points) / axes.figure.dpi
     (left, _), (right, _) = axes.bbox.get_points() / axes.figure.dpi
     dots = np.zeros((0, 2)) if avoid is None else axes.transData.transform(avoid) / axes.figure.dpi

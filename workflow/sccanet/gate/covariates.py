@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sccanet.errors import SccanetError, listed
-from sccanet.gate.design import BATCH, declared_columns, sheet_columns
+from sccanet.gate.design import declared_columns, looks_like_batch, sheet_columns
 from sccanet.gate.remarks import Remarks
 from sccanet.gate.replicates import joined_levels
 from sccanet.model.design import basis, shared, split_by, within
@@ -27,19 +27,14 @@ def _warn_of_confounding(
                 f"{name!r} is confounded with the conditions. Removing it can remove real "
                 "differences too."
             )
-        elif (
-            name not in (*removed, *made_of)
-            and BATCH.search(name)
-            and 1 < column.nunique() < len(column)
-        ):
-            if (
-                share_between(effects(column.fillna(""), categorical=True), groups)
-                > PLAINLY_CONFOUNDED
-            ):
-                remarks.warnings.append(
-                    f"{name!r} looks like a batch, and is confounded with the conditions: a "
-                    "difference between them may be technical. Check each finding against it."
-                )
+        suspect = name not in (*removed, *made_of) and looks_like_batch(name)
+        if not (suspect and 1 < column.nunique() < len(column)):
+            continue
+        if share_between(effects(column.fillna(""), categorical=True), groups) > PLAINLY_CONFOUNDED:
+            remarks.warnings.append(
+                f"{name!r} looks like a batch, and is confounded with the conditions: a "
+                "difference between them may be technical. Check each finding against it."
+            )
 
 
 def regress_out(

@@ -22,7 +22,7 @@ from sccanet.stats.traits import REPLICATE_NUMBER
 # No content tells a batch from a treatment, or a person from a genotype. So headers decide.
 BATCH = re.compile(
     r"batch|flow.?cell|(^|[^a-z])(lanes?|run|plate|chip|slide|date|operator|technician|cent(er|re)"
-    r"|instrument|kit)($|[^a-z])",
+    r"|instrument|kit|prep|extraction|sequencer|lab|scanner|machine)($|[^a-z])",
     re.IGNORECASE,
 )
 SUBJECT = re.compile(
@@ -44,6 +44,10 @@ class Grouped:
     block_of: np.ndarray
     columns: list[str]  # those that the conditions were made of
     subject: str | None  # the column
+
+
+def looks_like_batch(header: str) -> bool:
+    return bool(BATCH.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
 
 
 def _numbered(labels: np.ndarray) -> np.ndarray:
@@ -83,7 +87,7 @@ def _subject(
         return None if off else sheet_columns(traits, [setting], "input.subject")[0]
     for name in traits if options["infer_design"] else ():
         column = traits[name]
-        if name in taken or BATCH.search(name) or not 1 < column.nunique() < column.count():
+        if name in taken or looks_like_batch(name) or not 1 < column.nunique() < column.count():
             continue
         if SUBJECT.fullmatch(column_key(name)) or _is_paired_code(
             column, traits.drop(columns=name)
@@ -102,7 +106,9 @@ def _inferred(
     remarks: Remarks,
 ) -> tuple[np.ndarray, list[str]] | None:
     """Conditions from the sheet's factors, or else from titles or names."""
-    technical = [n for n in traits if BATCH.search(n) or REPLICATE_NUMBER.fullmatch(column_key(n))]
+    technical = [
+        n for n in traits if looks_like_batch(n) or REPLICATE_NUMBER.fullmatch(column_key(n))
+    ]
     factors = traits.drop(columns=list({*technical, *ignored} - set(declared)))
     if columns := replicates.from_factors(factors, declared, distance):
         what = f"Replicates are the samples that agree in {listed(columns)}"
@@ -157,8 +163,8 @@ def _copies(distance: np.ndarray, names: np.ndarray, remarks: Remarks) -> np.nda
     same = (distance <= COPY) | np.eye(len(names), dtype=bool)
     if pairs := [f"{names[a]} = {names[b]}" for a, b in np.argwhere(np.triu(same, 1))]:
         remarks.warnings.append(
-            f"These samples are duplicates, with the same values: {listed(pairs, 8)}. They count as "
-            "one in the tests. To leave one of each out, list it in input.exclude_samples."
+            f"These samples are duplicates, with the same values: {listed(pairs, 8)}. They count "
+            "as one in the tests. To leave one of each out, list it in input.exclude_samples."
         )
     return same
 
@@ -179,9 +185,11 @@ def group_samples(
     removed = sheet_columns(traits, options["batch"], "input.batch")
     removed += sheet_columns(traits, options["covariates"], "input.covariates")
     subject = _subject(traits, declared + removed, options, remarks)
-    ignored = removed + [subject] * bool(subject)  # type: ignore[list-item]
-    conditions, columns = _conditions(traits, declared, ignored, distance, options, remarks)
     people = traits[subject].fillna(traits.index.to_series()).to_numpy(str) if subject else names
+    # That one person's samples are alike does not make them replicates.
+    apart = np.where((people[:, None] == people) & (names[:, None] != names), 1, distance)
+    ignored = [*removed, subject] if subject else removed
+    conditions, columns = _conditions(traits, declared, ignored, apart, options, remarks)
     blocks = _numbered(conditions)
     if options["infer_design"] and not subject and not shared(blocks):
         hidden = tight_groups(distance, FEWEST_CONDITIONS)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sccanet.errors import SccanetError, listed, suggestion
 from sccanet.gate import roles
-from sccanet.gate.columns import sample_columns
+from sccanet.gate.columns import FEWEST_ROWS, sample_columns
 from sccanet.gate.given import Given
 from sccanet.gate.names import short_names
 from sccanet.gate.remarks import Remarks
@@ -47,7 +47,7 @@ def _check_columns(grid: Grid, columns: list[int]) -> None:
     if not columns:
         raise SccanetError(
             f"{grid.source}: no column holds numbers (the header on line {grid.header_line} reads "
-            f"{listed(grid.header)}). Give a table with ids in one column and a column for each sample."
+            f"{listed(grid.header)}). Give a column of ids, and a column for each sample."
         )
     for i in columns:
         if i in grid.faults:
@@ -96,7 +96,7 @@ def _check_listing(sheet: Sheet, grid: Grid, unused: list[str], remarks: Remarks
     slips = [
         n for n in absent if n in worded or difflib.get_close_matches(n, unused, 1, TYPING_ERROR)
     ]
-    if sheet.match.count < 2 or slips:
+    if sheet.match.count < 2 or slips or 0 < len(absent) == len(unused):
         named = [
             f"{name!r} on line {names.index[names == name][0]}"
             + (
@@ -184,7 +184,12 @@ def _why_transposed(grid: Grid, ids: int, given: Given, options: Settings) -> st
 
 def lay_out(given: Given, options: Settings, remarks: Remarks) -> Matrix:
     grid = given.grid
-    first_is_number = grid.id_column is None and 0 not in grid.worded
+    first_is_number = (
+        grid.id_column is None
+        and 0 not in grid.worded
+        and 0 not in grid.faults
+        and len(grid.numbers) >= FEWEST_ROWS
+    )
     ids = roles.id_column(grid, _guess(grid, None) if first_is_number else (), options["id_column"])
     if ids and options["id_column"] is None and any(grid.text[0]):
         why = "it is the first that tells the rows apart, and neither counts them nor is a sample"

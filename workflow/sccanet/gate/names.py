@@ -1,10 +1,11 @@
 """Sample names that two files spell differently, by one rule."""
 
-import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
+from unicodedata import normalize
 
 from sccanet.errors import SccanetError, listed, suggestion
 from sccanet.inputs.table import column_key
@@ -37,7 +38,9 @@ def _folder(name: str) -> str:
 
 def _plain(name: str) -> str:
     """Without case, punctuation, leading zeros, or the X that R puts before a number."""
-    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"^[xX](?=\d)", "", name).casefold())
+    words = re.findall(
+        r"[^\W\d_]+|\d+", re.sub(r"^[xX](?=\d)", "", normalize("NFKC", name)).casefold()
+    )
     signs = "".join(re.findall(r"\+|-$", name))  # as in +N, or CD4-
     return " ".join(word.lstrip("0") or "0" for word in words) + signs
 
@@ -122,7 +125,9 @@ def short_names(names: Sequence[str]) -> list[str]:
 
 def without_shared_ending(names: Sequence[str]) -> list[str]:
     """Names without the ending that all share, from its first dot, slash or underscore."""
-    ending = os.path.commonprefix([name[::-1] for name in names])[::-1]
+    columns = zip(*(name[::-1] for name in names), strict=False)
+    shared = list(takewhile(lambda letters: len(set(letters)) == 1, columns))
+    ending = "".join(letters[0] for letters in reversed(shared))
     cut = re.search(r"[._/\\].*", ending)
     return [name[: len(name) - len(cut.group())] if cut else name for name in names]
 

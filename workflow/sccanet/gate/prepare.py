@@ -10,7 +10,7 @@ import pandas as pd
 from sccanet.errors import SccanetError, listed
 from sccanet.gate import filters, ids, samples
 from sccanet.gate.covariates import regress_out
-from sccanet.gate.design import BATCH, Grouped, group_samples
+from sccanet.gate.design import Grouped, group_samples, looks_like_batch
 from sccanet.gate.gene_index import GeneIndex
 from sccanet.gate.given import Given
 from sccanet.gate.layout import lay_out
@@ -79,7 +79,7 @@ def _described(traits: pd.DataFrame, grouped: Grouped, options: Settings) -> Sam
         traits = traits.rename(columns={"condition": "condition in the sheet"})
         traits.insert(0, "condition", conditions)
     wanted = {name.casefold() for name in options["batch"]}
-    batches = [name for name in traits if name.casefold() in wanted or BATCH.search(name)]
+    batches = [name for name in traits if name.casefold() in wanted or looks_like_batch(name)]
     return Samples(conditions, traits, grouped.subject, batches)
 
 

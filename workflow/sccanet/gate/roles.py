@@ -16,7 +16,9 @@ from sccanet.inputs.table import GENE_HEADERS, ID_HEADERS, SYMBOL_HEADERS, colum
 NEARLY_UNIQUE = 0.8
 ROW_NUMBER_HEADERS = ("", "x", "index", "row", "no", "unnamed0")
 SAMPLE_ID = re.compile(r"(GSM|[SED]R[RXS]|SAM[NED]A?)\d+|TCGA-.*|GTEX-.*")
-SAMPLE_CORNER = re.compile(r"sample|array|patient|donor|subject", re.IGNORECASE)
+SAMPLE_WORD = re.compile(
+    r"sample|array|patient|donor|subject|mouse|animal|plant|case", re.IGNORECASE
+)
 ID_WORD = re.compile(r"id|gene|entrez|ncbi|probe|locus|transcript", re.IGNORECASE)
 SYMBOL = re.compile(r"[A-Za-z][\w.()-]{0,14}")
 LEVEL_RATIO = 4  # genes differ in their level far more than samples do
@@ -60,6 +62,12 @@ def id_column(grid: Grid, samples: Collection[int], setting: str | None) -> int:
         and (i == filled[0] or np.mean([" " in cell for cell in grid.text[i][:200]]) < 0.5)
     ]
     if not fitting:
+        header = grid.header[filled[0]]
+        if not named and filled[0] in samples and header and not ID_WORD.search(header):
+            raise SccanetError(
+                f"{grid.source}: no column holds ids, as {header!r} looks like a sample. "
+                "Add the gene ids, or name their column in input.id_column."
+            )
         return max([filled[0], *named], key=lambda i: (i in named and not only_counts(grid, i), -i))
     first, header = fitting[0], grid.header[fitting[0]]
     numbers = np.isfinite(grid.numbers[:, first]).all()
@@ -92,10 +100,12 @@ def genes_in_columns(grid: Grid, ids: int, columns: list[int]) -> str:
     if _share(SAMPLE_ID, rows) > 0.5:
         return "the rows are named by sample accessions"
     levels, wide = _levels(grid.numbers[:, columns]), len(header) > len(rows)
-    corner = SAMPLE_CORNER.search(grid.header[ids])
+    corner = SAMPLE_WORD.search(grid.header[ids]) or all(map(SAMPLE_WORD.match, rows))
     if levels > LEVEL_RATIO and (wide or corner):
         return "the columns differ in level as genes do, and the rows do not"
-    named_genes = column_key(grid.header[ids]) in map(column_key, ID_HEADERS + SYMBOL_HEADERS)
+    named_genes = column_key(grid.header[ids]) in set(
+        map(column_key, ID_HEADERS + SYMBOL_HEADERS)
+    ) - {"id", "name"}
     doubtful = levels > LEVEL_RATIO and len(rows) < 10 * len(header) and not named_genes
     if doubtful or (len(header) > max(2 * len(rows), 50) and levels > 1 / LEVEL_RATIO):
         raise SccanetError(

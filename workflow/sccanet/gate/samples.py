@@ -110,8 +110,8 @@ def warn_about_slips(traits: pd.DataFrame, source: str, remarks: Remarks) -> Non
                 alike += [name, *close] if close else []
         if alike:
             remarks.warnings.append(
-                f"{source}, column {column!r}: {listed(dict.fromkeys(alike))} differ only in case or "
-                "spelling, and stay apart. If they mean the same, spell them alike."
+                f"{source}, column {column!r}: {listed(dict.fromkeys(alike))} differ only in "
+                "case or spelling, and stay apart. If they mean the same, spell them alike."
             )
         words = [name for name in names if not looks_numeric(name)]
         if column != "condition" and 0 < len(words) < len(names) / 2:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -76,7 +77,7 @@ def _best_column(
     table: Table, delimiter: str, present: Sequence[str], setting: str | None
 ) -> Sheet:
     rows = list(table.rows)
-    cells = [[" ".join(cell.split()) for cell in row] for _, row in rows]
+    cells = [[normalize("NFC", " ".join(cell.split())) for cell in row] for _, row in rows]
     frame = pd.DataFrame(cells, [line for line, _ in rows], table.header, object)
     named, columns = table.column(SAMPLE_HEADERS), range(frame.shape[1])
     if setting is not None:
@@ -100,8 +101,8 @@ def _best_column(
         equal = (rival.match.count, rival.match.rule) == (best.match.count, best.match.rule)
         if equal and best.match.count > 2 and best.column != named and rival.match != best.match:
             raise SccanetError(
-                f"{table.path}: the columns {listed(table.header[s.column] for s in sheets[:2])} both "
-                "name the table's samples, in different ways. Set input.sample_column to one of them."
+                f"{table.path}: columns {listed(table.header[s.column] for s in sheets[:2])} "
+                "both name the samples, in different ways. Set input.sample_column to one of them."
             )
     return best
 
@@ -109,9 +110,11 @@ def _best_column(
 def find_sheet(cells: Cells, rows: list[Row], present: Sequence[str], setting: str | None) -> Sheet:
     """The layout and the column in which most of the `present` names stand."""
     known = set(present)
+    if not rows:
+        raise SccanetError(f"{cells.path}: it is empty. List the samples in it.")
     if lists := _from_lists(rows, known):
         rows = lists
-    elif rows and max(len(row) for _, row in rows) > len(rows):
+    elif max(len(row) for _, row in rows) > len(rows):
         across = max(match_names(list(dict.fromkeys(row)), present).count for _, row in rows[:10])
         if across > max(len(rows), 3):
             width = max(len(row) for _, row in rows)
@@ -151,8 +154,8 @@ def _one_row_each(
         if not (lanes and technical) or column_key(name) in CONDITION_HEADERS:
             sample = differs.index[differs[name]][0]
             raise SccanetError(
-                f"{source}, line {names.index[names == sample][1]}: {sample!r} is listed again with "
-                f"another {name!r}. Keep one line for each sample."
+                f"{source}, line {names.index[names == sample][1]}: {sample!r} is listed again "
+                f"with another {name!r}. Keep one line for each sample."
             )
     if varying:
         why = f"they differ only in {listed(varying)}"

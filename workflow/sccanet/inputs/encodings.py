@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import re
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -34,11 +35,11 @@ def _foreign_words(text: str) -> set[str]:
     return {word for word in re.findall(r"[^\s\d,;_\"|.-]+", text) if not word.isascii()}
 
 
-def _is_western(sample: bytes) -> bool:
+def _is_western(sample: bytes, alphabets: tuple[str, ...] = WESTERN) -> bool:
     text = sample.decode("cp1252", "replace")
     letters = {letter for letter in text.lower() if not letter.isascii()} - set(SIGNS)
     runs_or_inner_signs = re.search(r"[^\x00-\x7f]{3}|[a-z][²³±][a-z]", text)
-    return not runs_or_inner_signs and any(letters <= set(alphabet) for alphabet in WESTERN)
+    return not runs_or_inner_signs and any(letters <= set(alphabet) for alphabet in alphabets)
 
 
 def _is_wording(text: str) -> bool:
@@ -53,7 +54,8 @@ def _detected(sample: bytes, pages: list[str]) -> str | None:
 
     if not (pages := [page for page in pages if _is_wording(sample.decode(page))]):
         return None
-    guesses = chardet.detect_all(sample, include_encodings=pages, ignore_threshold=True)
+    with warnings.catch_warnings(action="ignore"):  # of no match, which we report ourselves
+        guesses = chardet.detect_all(sample, include_encodings=pages, ignore_threshold=True)
     named = [guess for guess in guesses if guess["encoding"]]
     readings = [sample.decode(str(guess["encoding"]), "replace") for guess in named]
     rivals = [
@@ -71,7 +73,7 @@ class Decoder:
     words: set[str] = field(default_factory=set)
     guesses: list[tuple[str, str]] = field(default_factory=list)  # what was decided, and why
 
-    def _code_page(self, path: Path, content: bytes) -> tuple[str, str]:
+    def _code_page(self, place: str, content: bytes) -> tuple[str, str]:
         cells = re.findall(rb"[^\t\r\n,;\"]*[\x80-\xff][^\t\r\n,;\"]*", _foreign_lines(content))
         sample = b" ".join(dict.fromkeys(cells))
         known = {}
@@ -83,10 +85,12 @@ class Decoder:
             return pages[0], "it then spells names as your other files do"
         if _is_western(sample):
             return "cp1252", "its letters are Western European"
-        if page_found := _detected(sample, pages):
-            return page_found, "its letters fit that best"
+        mixed = _is_western(sample, ("".join(WESTERN),))  # as of names from several countries
+        pages = [page for page in pages if not mixed or page in ("cp1252", "cp1250", "cp1254")]
+        if best := _detected(sample, pages) or "cp1252" * mixed:
+            return best, "its letters fit that best"
         raise SccanetError(
-            f"{path}: it is not UTF-8, and its code page is unclear. Save it as UTF-8, or set "
+            f"{place}: it is not UTF-8, and its code page is unclear. Save it as UTF-8, or set "
             "input.encoding to a code page such as cp1252, cp1250, cp1251, cp932 or gbk."
         )
 
@@ -109,7 +113,7 @@ class Decoder:
         page, why = "utf-8", "only some stray bytes are Latin-1"
         legacy = b"\n".join(row for row in _foreign_lines(content).split(b"\n") if not is_utf8(row))
         if len(legacy) == len(_foreign_lines(content)) or not _is_western(legacy):
-            page, why = self._code_page(path, content)
+            page, why = self._code_page(f"{path}, line {line}", content)
         text = content.decode(page, "sccanet.windows")
         shown = min(_foreign_words(legacy.decode(page, "sccanet.windows")), default="")[:30]
         what = f"{path} is not UTF-8 (line {line}), and was read as {page}, as in {shown!r}"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sccanet.errors import SccanetError, listed
+from sccanet.errors import SccanetError
 from sccanet.inputs.encodings import Decoder
 from sccanet.inputs.files import HDF5, first_bytes
 from sccanet.inputs.grid import Grid, grid_from_table
@@ -81,8 +81,8 @@ def sample_files(folder: Path) -> list[Path]:
     chosen = [path for path, kind in zip(tables, kinds, strict=True) if str(kind) == usual[0][0]]
     if len(chosen) < 2:
         raise SccanetError(
-            f"{folder}: this folder does not hold one file for each sample ({listed(files) or 'it is empty'}). "
-            "Give such a folder, or the table itself."
+            f"{folder}: this folder does not hold one file for each sample. Give such a folder, "
+            "or the table itself."
         )
     return chosen
 

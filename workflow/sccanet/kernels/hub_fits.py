@@ -49,7 +49,7 @@ def fit_near_hubs(
         x_genes, y_genes = members[IN_X, : counts[IN_X]], members[IN_Y, : counts[IN_Y]]
         x, y = pack(profiles, x_genes), pack(profiles, y_genes)
         factors = (padded_factor(factor, x_genes), padded_factor(factor, y_genes))
-        found, outcome, _ = fit_batch(x, y, factors, start_at(x, y, np.int64(0)), penalties)
+        found, outcome, _ = fit_batch(x, y, factors, start_at(x, y, 0), penalties)
         for point in range(len(penalties)):
             status[fit, point], place = outcome[point], 0
             for half, own_genes in enumerate((x_genes, y_genes)):

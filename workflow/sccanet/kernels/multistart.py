@@ -58,10 +58,10 @@ def _half_step(
     kept |= simd.exceeds(c, level) << 2 * LANES | simd.exceeds(d, level) << 3 * LANES
     penalty, count = simd.first(level), 0
     while kept:
-        place, k = simd.lowest_bit(kept), np.uint64(count)  # unsigned: no check for negatives
+        place, at = simd.lowest_bit(kept), np.uint64(count)  # unsigned: no check for negatives
         kept &= kept - 1
         score = work[1, np.uint64(place)]
-        index[k], work[0, k] = place, score - np.copysign(penalty, score)
+        index[at], work[0, at] = place, score - np.copysign(penalty, score)
         count += 1
     return count
 
@@ -154,7 +154,8 @@ def co_selection(
     """Σ c cᵀ over the fits from some genes, given their rows of `neighbours`.
 
     Returns stacked upper triangles: one for each fold of the free fits, then of the tight fits.
-    `sides` is those genes × rounds, with a bit set for each place in Y. Round r belongs to fold r mod `folds`.
+    `sides` is those genes × rounds, with a bit set for each place in Y.
+    Round r belongs to fold r mod `folds`.
     """
     places, values = _fit_starts(profiles, penalty, neighbours, sides, first_round, folds)
     genes = len(profiles)

@@ -1,4 +1,4 @@
-"""Programmes: the experiment's dominant responses, then the best modules with their surroundings."""
+"""Programmes: the dominant responses, then the best modules with their surroundings."""
 
 from collections.abc import Iterator
 from itertools import chain

@@ -53,8 +53,9 @@ def _graphml(nodes: pd.DataFrame, edges: pd.DataFrame) -> str:
     node_keys, node_lines = _elements("node", nodes, ["id"])
     edge_keys, edge_lines = _elements("edge", edges, ["source", "target"])
     return (
-        f'{DECLARATION}<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n{node_keys}{edge_keys}'
-        f'<graph edgedefault="undirected">\n{"".join([*node_lines, *edge_lines])}</graph>\n</graphml>\n'
+        f'{DECLARATION}<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+        f'{node_keys}{edge_keys}<graph edgedefault="undirected">\n'
+        f"{''.join([*node_lines, *edge_lines])}</graph>\n</graphml>\n"
     )
 
 

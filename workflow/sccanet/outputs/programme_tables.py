@@ -49,7 +49,7 @@ def programme_summary(
 ) -> pd.DataFrame:
     enriched = enrichment[enrichment["p_adjusted"] <= ENRICHED].drop_duplicates("module")
     best = {row.module: (row.term, row.name, row.p_adjusted) for row in enriched.itertuples()}
-    cores = [] if found.programmes is None else found.programmes.core
+    cores = np.zeros(0, int) if found.programmes is None else found.programmes.core
     variance, names, rows = data.values.var(axis=1), found.module_names(), []
     groups = members.groupby("module", sort=False)
     for (name, genes), modules, core in zip(groups, held.modules_of, cores, strict=True):

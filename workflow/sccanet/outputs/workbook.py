@@ -16,6 +16,8 @@ from sccanet.outputs.markup import DECLARATION, escaped
 MOST_ROWS, MOST_CHARACTERS = 1_000_000, 32_000
 SCHEMAS = "http://schemas.openxmlformats.org"
 MAIN, LINKS = f"{SCHEMAS}/spreadsheetml/2006/main", f"{SCHEMAS}/officeDocument/2006/relationships"
+PACKAGE = f"{SCHEMAS}/package/2006"
+LINKS_KIND = "application/vnd.openxmlformats-package.relationships+xml"
 KIND = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 FROZEN_HEADER = (
     '<sheetViews><sheetView workbookViewId="0">'
@@ -48,7 +50,7 @@ def _links(targets: list[str], kind: str) -> str:
         f'<Relationship Id="rId{i}" Type="{LINKS}/{kind}" Target="{target}"/>'
         for i, target in enumerate(targets, 1)
     )
-    return f'<Relationships xmlns="{SCHEMAS}/package/2006/relationships">{"".join(links)}</Relationships>'
+    return f'<Relationships xmlns="{PACKAGE}/relationships">{"".join(links)}</Relationships>'
 
 
 def _index(names: list[str], parts: list[str]) -> dict[str, str]:
@@ -58,8 +60,8 @@ def _index(names: list[str], parts: list[str]) -> dict[str, str]:
         f'<Override PartName="/xl/{p}" ContentType="{KIND}.{k}+xml"/>' for p, k in kinds.items()
     )
     return {
-        "[Content_Types].xml": f'<Types xmlns="{SCHEMAS}/package/2006/content-types">'
-        '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+        "[Content_Types].xml": f'<Types xmlns="{PACKAGE}/content-types">'
+        f'<Default Extension="rels" ContentType="{LINKS_KIND}"/>'
         f"{''.join(types)}</Types>",
         "_rels/.rels": _links(["xl/workbook.xml"], "officeDocument"),
         "xl/_rels/workbook.xml.rels": _links(parts, "worksheet"),
@@ -79,9 +81,8 @@ def write_workbook(path: Path, tables: Mapping[str, pd.DataFrame]) -> None:
         for part, (name, table) in zip(parts, tables.items(), strict=True):
             with book.open(f"xl/{part}", "w") as sheet:
                 header = f"<row>{''.join(map(_cell, table.columns))}</row>"
-                sheet.write(
-                    f'{DECLARATION}<worksheet xmlns="{MAIN}">{FROZEN_HEADER}<sheetData>{header}'.encode()
-                )
+                start = f'{DECLARATION}<worksheet xmlns="{MAIN}">{FROZEN_HEADER}<sheetData>'
+                sheet.write((start + header).encode())
                 for first in range(0, min(len(table), MOST_ROWS), ROWS_AT_ONCE):
                     sheet.write(_rows(table[first : first + ROWS_AT_ONCE]).encode())
                 rest = f"<row>{_cell(f'The rest is in {name}.tsv.')}</row>" * (

@@ -75,7 +75,8 @@ def _where(name: str, groups: Leaders, axis: Axis) -> Iterator[str]:
         yield f"{word} in {' and '.join(peaks)}"
     for test in tests.head(1).itertuples():
         if test.test.startswith("correlation"):
-            yield f"{'rises' if test.effect > 0 else 'falls'} with {test.trait} (r = {test.effect:.2f})"
+            way = "rises" if test.effect > 0 else "falls"
+            yield f"{way} with {test.trait} (r = {test.effect:.2f})"
         else:
             yield f"differs by {test.trait}" + f", highest in {test.highest}" * (
                 axis.kind == "cohort"

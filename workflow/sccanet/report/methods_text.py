@@ -73,8 +73,8 @@ def _scca_text(settings: Settings) -> list[str]:
         text.append(f"Known pathway genes had {scca['prior_penalty']:g} times the penalty.")
     if not as_in_paper(scca):
         text.append(
-            "Unlike there, all samples were observations, each fit searched the genes nearest to its "
-            "start, and clusters were the genes that recurred together among the fits."
+            "Unlike there, all samples were observations, each fit searched the genes nearest to "
+            "its start, and clusters were the genes that recurred together among the fits."
         )
     elif "scca" in methods:
         text.append(
@@ -107,10 +107,11 @@ def methods_paragraph(
         text.append(
             "Multi-start SCCA, sccanet's extension of Wang et al. 2015, started small sparse CCA "
             f"fits from every gene in each of {settings['multistart']['rounds']} partitions "
-            "of its neighbours, on partly whitened samples. Genes were clustered by average linkage on how often "
-            f"they were selected together, with a cut at "
-            f"{settings['clustering']['multistart_cut']:g}. Programmes are the dominant "
-            "expression profiles, and the genes that correlate with the best modules."
+            "of its neighbours, on partly whitened samples. Genes were clustered by average "
+            "linkage on how often they were selected together, with a cut at "
+            f"{settings['clustering']['multistart_cut']:g}. "
+            "Programmes are the dominant expression profiles, and the genes that correlate "
+            "with the best modules."
         )
     if compared := [method for method in methods if method in BASELINES]:
         cuts = " (Langfelder et al. 2008)" * any(m.startswith("module") for m in compared)

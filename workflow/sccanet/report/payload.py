@@ -74,7 +74,7 @@ def gene_payload(data: Dataset, rows: Rows, neighbours: np.ndarray, axis: Axis) 
 def _groups(
     summary: pd.DataFrame, members: pd.DataFrame, others: list[pd.DataFrame], row_of: pd.Series
 ) -> list[dict[str, Any]]:
-    """What modules and programmes both have. `others` are their enrichment, traits, preservation."""
+    """What modules and programmes both have. `others`: enrichment, traits, preservation."""
     most = int(np.clip(LISTED_ROWS // max(len(summary), 1), 2, MOST_ROWS))
     enrichment, traits, preservation = others
     distinct = enrichment[enrichment["redundant_with"] == ""]

@@ -65,7 +65,7 @@ class AllSamples:
     def fit(
         self, penalties: np.ndarray, generators: Sequence[np.random.Generator]
     ) -> tuple[sparse.csr_array, np.ndarray]:
-        """|Weights| in a row for each partition and penalty, and which were empty or unconverged."""
+        """|Weights| in a row for each partition and penalty, and which fits failed."""
         genes, left = len(self.remaining), np.flatnonzero(self.remaining)
         sides, ranks = np.full((len(generators), self.partitions, genes), OUT, np.int8), []
         halves = np.resize(np.array([IN_Y, IN_X], np.int8), (1, round(self.fraction * len(left))))

@@ -93,7 +93,7 @@ def _theme_sets(data: Dataset, sets: GeneSets) -> GeneSets:
 def _themes(
     everything: Dataset, references: References, found: Mapping[str, Found]
 ) -> pd.DataFrame:
-    """For each theme of the paper, each method's best match. Bonferroni's test says if it is absent."""
+    """Each method's best match for each theme. Bonferroni's test says if it is absent."""
     table = pd.DataFrame([theme[:2] for theme in THEMES], columns=["theme", "paper"])
     for method, column in THEME_COLUMNS.items():
         data, sets = (
