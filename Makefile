@@ -2,6 +2,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
+# The pinned Numba has no wheel for Intel Macs, so there pip chooses the versions.
+INTEL_MAC := $(filter Darwin_x86_64,$(shell uname -s)_$(shell uname -m))
+PINS := $(if $(INTEL_MAC),'numba<0.63',--constraint envs/requirements.txt)
 SNAKEMAKE := $(BIN)/python -m sccanet.cli.terminal results/snakemake.log
 
 .PHONY: run paper test lint lock
@@ -24,12 +27,12 @@ lint: .venv/installed-dev
 
 .venv/installed: pyproject.toml envs/requirements.txt
 	$(PYTHON) -m venv .venv
-	$(INSTALL) --constraint envs/requirements.txt --editable .
+	$(INSTALL) $(PINS) --editable .
 	$(BIN)/python -m sccanet.warm_up
 	touch $@
 
 .venv/installed-dev: .venv/installed
-	$(INSTALL) --constraint envs/requirements.txt --editable '.[dev,h5ad,hybrid,oxidative,slurm]'
+	$(INSTALL) $(PINS) --editable '.[dev,h5ad,hybrid,oxidative,slurm]'
 	touch $@
 
 # Pin what .venv holds, after upgrading something in it.

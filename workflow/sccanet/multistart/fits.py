@@ -70,4 +70,5 @@ def fit_rounds(tables: Tables, seed: int, rounds: range, threads: int = 1) -> Co
         sums = _total(run_each(partial(fit, table, folds), batches, threads, "Batches of starts"))
         free.append(sums[: folds * genes])
         tight.append(sums[folds * genes :])
+        del sums  # before the next table's
     return CoSelection(np.array(rounds), *(sparse.vstack(s, format="csr") for s in (free, tight)))

@@ -15,7 +15,8 @@ def edge_matrix(weights: sparse.csr_array, genes: np.ndarray) -> np.ndarray:
     columns = weights[:, genes].toarray().astype(np.float64)
     matrix = columns.T @ columns
     np.fill_diagonal(matrix, 0)
-    return matrix / (matrix.max(initial=0) or 1)
+    matrix /= matrix.max(initial=0) or 1
+    return matrix
 
 
 def heaviest_genes(weights: sparse.csr_array) -> np.ndarray:

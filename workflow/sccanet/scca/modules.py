@@ -1,7 +1,8 @@
 """From the selected matrices Ā to modules: cluster each, and let them vote."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import partial, reduce
+from operator import iadd
 
 import numpy as np
 from scipy import sparse
@@ -89,10 +90,12 @@ def _network(stages: Sequence[Selection], modules: Grouping) -> sparse.csr_array
     for stage in stages:
         if matrices := list(stage.matrices(0)):
             genes = heaviest_genes(sparse.vstack(matrices, format="csr"))
-            mean = np.mean([edge_matrix(weights, genes) for weights in matrices], axis=0)
+            mean = reduce(iadd, (edge_matrix(weights, genes) for weights in matrices))
+            mean /= len(matrices)
             member = np.isin(genes, np.concatenate([np.zeros(0, int), *modules]))
             kept = strongest_edges(mean) | np.outer(member, member)
-            network = network.maximum(embedded(mean * kept, genes, total))
+            mean *= kept
+            network = network.maximum(embedded(mean, genes, total))
     return network
 
 
