@@ -64,6 +64,8 @@ def lock_folders() -> None:
 def show_findings() -> None:
     for folder in folders_in_use():
         closing.tell(closing.success_lines(Path(folder)))
+    if any(f"{PAPER}index.html" in job.output for job in workflow.dag.jobs):
+        closing.tell([f"Open {Path(PAPER, 'index.html').resolve()}"])
 
 
 def show_causes() -> None:

@@ -19,10 +19,17 @@ from sccanet.orchestration.warm import warm_process
 
 STAGES = {
     "Reading": ("download", "merge_stresses", "simulate", "prepare"),
-    "Fitting": ("build_model", "knorm", "plan_stage", "fit_scca", "fit_multistart"),
+    "Fitting": (
+        "build_model",
+        "knorm",
+        "plan_stage",
+        "fit_scca",
+        "fit_multistart",
+        "score_simulations",
+    ),
     "Finding modules": ("multistart_modules", "scca_modules", "baseline_modules"),
     "Describing and drawing": ("describe", "draw_modules"),
-    "Writing the report": ("write_report",),
+    "Writing the report": ("write_report", "write_paper_page"),
 }
 # With these, Snakemake runs no job, and its own output is what was asked for.
 ASKING = re.compile(

@@ -8,11 +8,13 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from sccanet.figures.eigengenes import eigengene_heatmap
+from sccanet.figures.enrichment import enrichment_dots
 from sccanet.figures.heatmap import module_heatmap
 from sccanet.figures.module_map import module_map
-from sccanet.figures.overview import eigengene_heatmap, enrichment_dots, trait_heatmap
 from sccanet.figures.profiles import module_profiles
 from sccanet.figures.style import save_figure, seaborn
+from sccanet.figures.traits import trait_heatmap
 from sccanet.model.dataset import Dataset
 from sccanet.model.found import Found
 from sccanet.model.whitening import partial_whitening, standardised

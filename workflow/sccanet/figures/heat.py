@@ -12,7 +12,7 @@ from sccanet.figures.style import PALE, PALETTE, clipped, panel, seaborn, text_w
 from sccanet.model.whitening import standardised
 from sccanet.stats.traits import as_numbers
 
-BAR = 0.15  # inches
+BAR, ROW = 0.15, 0.17  # inches
 RAMPS = ("Purples", "Greens", "Oranges", "Greys")
 
 

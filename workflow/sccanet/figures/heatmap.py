@@ -7,7 +7,7 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 
 from sccanet.figures.heat import colour_key
-from sccanet.figures.style import RED, message_figure, panel, sheet, write
+from sccanet.figures.style import NO_GROUPS, RED, message_figure, panel, sheet, write
 from sccanet.model.found import Found
 
 MOST_LABELS, SIDE = 30, 5  # the side is in inches
@@ -28,7 +28,7 @@ def outline(axes: Axes, first: int, size: int) -> None:
 def module_heatmap(found: Found, most_genes: int) -> Figure:
     modules = found.modules()
     if not modules:
-        return message_figure("No modules were found.")
+        return message_figure(NO_GROUPS)
     fitting = max((np.cumsum([len(genes) for genes in modules.values()]) <= most_genes).sum(), 1)
     shown = {name: genes[:most_genes] for name, genes in list(modules.items())[:fitting]}
     genes, sizes = np.concatenate(list(shown.values())), np.array([*map(len, shown.values())])

@@ -9,6 +9,7 @@ from matplotlib.patheffects import withStroke
 
 from sccanet.figures.style import (
     MARKERS,
+    NO_GROUPS,
     PALE,
     PALETTE,
     label_points,
@@ -61,7 +62,7 @@ def module_map(
 ) -> Figure:
     """Similarity is the mean correlation of the eigengenes, as they are and partly whitened."""
     if tables.modules.empty:
-        return message_figure("No modules were found.")
+        return message_figure(NO_GROUPS)
     owners, summary = _owners(tables, groups), tables.module_summary.set_index("module")
     names = list(dict.fromkeys([*owners, *summary.index]))[:MOST_MODULES]
     plain = standardised(

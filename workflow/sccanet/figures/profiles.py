@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from sccanet.figures.style import BLUE, GREY, ORANGE, clipped, message_figure, text_width
+from sccanet.figures.style import BLUE, GREY, NO_GROUPS, ORANGE, clipped, message_figure, text_width
 from sccanet.model.dataset import Dataset
 from sccanet.model.whitening import standardised
 from sccanet.outputs.overview import Axis
@@ -21,7 +21,7 @@ PANEL_WIDTH, PANEL_HEIGHT, GAP = 1.9, 0.5, 0.2  # inches
 def module_profiles(data: Dataset, tables: MethodTables, axis: Axis) -> Figure:
     summary = tables.module_summary.head(MOST_MODULES)
     if summary.empty:
-        return message_figure("No modules were found.")
+        return message_figure(NO_GROUPS)
     z = standardised(data.table.means)[:, np.searchsorted(data.conditions, axis.conditions)]
     ticks = [
         (x, clipped(label, 18))

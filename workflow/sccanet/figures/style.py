@@ -18,6 +18,7 @@ from sccanet.outputs.atomic import writing
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#000000")
 BLUE, ORANGE, GREEN, PINK, SKY, RED = PALETTE[:6]
 GREY, PALE = "#8a8f98", "#d5d9de"
+NO_GROUPS = "No modules were found."
 MARKERS = ("o", "s", "^", "D", "v", "P")
 METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 NARROW, WIDE = 0.0083, 0.0098  # inches for each point of size: small letters, and all others

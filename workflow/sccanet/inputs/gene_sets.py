@@ -16,6 +16,7 @@ from sccanet.inputs.table import COMMENT, PREVIEW, Row, read_cells
 
 GO_ID = re.compile(r"[A-Z]+:\d{7}")
 EVIDENCE = re.compile(r"[A-Z]{2,4}")
+NO_DESCRIPTION = re.compile(r"|na|NA|http.*")
 WEIGHT = re.compile(r",\s*-?[\d.]+(e-?\d+)?$")  # Enrichr writes GENE,1.0
 USED_LINES = re.compile(
     r"^(?:\[\w+\]|(?:format-version|ontology|id|name|is_a|relationship|alt_id|is_obsolete|replaced_by):).*\n",
@@ -48,7 +49,7 @@ class Ontology:
 
 
 def _gmt(cells: list[str]) -> Line:
-    described = cells[1] not in ("", "na", "NA") and not cells[1].startswith("http")
+    described = not (NO_DESCRIPTION.fullmatch(cells[1]) or GO_ID.fullmatch(cells[1]))
     genes = [Gene(WEIGHT.sub("", cell)) for cell in cells[2:] if cell]
     return Line(cells[0], cells[1] if described else cells[0], genes)
 

@@ -132,7 +132,7 @@ class Leaders:
     """A method's programmes or, if it has none, its modules. The tables call both `group`."""
 
     noun: str
-    summary: pd.DataFrame  # by group: size, hubs, and the best gene set's name and p_adjusted
+    summary: pd.DataFrame  # size, hubs, its module's q_value, its best set's name and p_adjusted
     eigengenes: pd.DataFrame  # conditions × groups
     traits: pd.DataFrame
     enrichment: pd.DataFrame
@@ -174,4 +174,7 @@ def leaders(tables: MethodTables, most: int) -> Leaders:
     ]
     best = enrichment.drop_duplicates("group").set_index("group")[["name", "p_adjusted"]]
     means = own[1].groupby("condition", sort=False)[names].mean()
-    return Leaders(noun, summary.join(best).fillna({"name": ""}), means, traits, enrichment)
+    q = tables.module_summary.set_index("module")["q_value"].astype(float)
+    cores = tables.programme_summary.set_index("programme")["core_module"]
+    summary = summary.join(best).assign(q_value=q if noun == "module" else cores.map(q))
+    return Leaders(noun, summary.fillna({"name": ""}), means, traits, enrichment)

@@ -19,11 +19,11 @@ class Lead:
     size: int
     what: str  # its best gene set, or else its hubs
     where: str  # where it is high, or which trait it follows
+    weak: bool  # it is, or grew from, a module that is not significant
 
     def __str__(self) -> str:
-        return f"{self.name}, {self.size:,} genes: {self.what}" + f"; {self.where}" * bool(
-            self.where
-        )
+        doubt = " (may be chance)" * self.weak
+        return f"{self.name}, {self.size:,} genes{doubt}: {self.what}; {self.where}"
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def _where(name: str, groups: Leaders, axis: Axis) -> Iterator[str]:
             )
 
 
-def leads(groups: Leaders, axis: Axis) -> list[Lead]:
+def leads(groups: Leaders, axis: Axis, level: float = 1) -> list[Lead]:
     found = []
     for name, row in groups.summary.iterrows():
         what = (
@@ -91,7 +91,8 @@ def leads(groups: Leaders, axis: Axis) -> list[Lead]:
             if row["name"]
             else f"around {row['hubs']}"
         )
-        found.append(Lead(name, int(row["size"]), what, "; ".join(_where(name, groups, axis))))
+        where = "; ".join(_where(name, groups, axis))
+        found.append(Lead(name, int(row["size"]), what, where, row["q_value"] > level))
     return found
 
 
@@ -117,6 +118,6 @@ def finding(
     return Finding(
         headline,
         notes + _advice(summary, genes, level),
-        leads(leaders(tables, LEADS), axis),
+        leads(leaders(tables, LEADS), axis, level),
         weight,
     )
