@@ -100,6 +100,12 @@ def test_init_then_check(tmp_path):
     )
 
 
+def test_init_lists_the_samples_of_a_table_that_is_too_small_to_run(tmp_path):
+    (tmp_path / "t.csv").write_text("gene,a,b\nx,1,2\ny,3,5\n")
+    sccanet("init", "--expression", "t.csv", cwd=tmp_path)
+    assert (tmp_path / "samples.tsv").read_text().endswith("a\ta\nb\tb\n")
+
+
 def test_a_run_refuses_an_input_that_it_would_overwrite(tmp_path):
     write_inputs(tmp_path / "qc", *planted()[:2])
     printed = sccanet(

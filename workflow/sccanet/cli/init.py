@@ -9,6 +9,7 @@ import pandas as pd
 
 from sccanet.errors import SccanetError, listed
 from sccanet.gate.given import given_tables
+from sccanet.gate.layout import lay_out
 from sccanet.gate.prepare import prepare
 from sccanet.outputs.atomic import write_text
 from sccanet.project import ROOT
@@ -27,7 +28,12 @@ def _inferred(expression: Path | None) -> tuple[pd.DataFrame, list[str]]:
     if expression is None:
         return pd.DataFrame(EXAMPLE_SHEET), []
     settings = resolve({"expression": expression})
-    prepared = prepare(given_tables(settings), settings)
+    given = given_tables(settings)
+    try:
+        prepared = prepare(given, settings)
+    except SccanetError:  # the names are still worth having, and `sccanet check` says the rest
+        names = lay_out(given, settings["input"], given.remarks).traits.index
+        return pd.DataFrame({"sample": names, "condition": names}), []
     traits = prepared.samples.traits.drop(columns=["sample", "condition"], errors="ignore")
     sheet = prepared.sample_log[["sample", "condition"]].join(traits, on="sample")
     return sheet, [f"{d['what']}: {d['why']}." for d in prepared.remarks.decisions]
