@@ -33,7 +33,7 @@ STAGES = {
 }
 # With these, Snakemake runs no job, and its own output is what was asked for.
 ASKING = re.compile(
-    r"-[a-zA-Z]*[nhlSD][a-zA-Z]*|--(dry-?run|(detailed-)?summary|list.*|report|lint|unlock|touch|help"
+    r"-[pkFf]*[nhlSD][pkFfq]*|--(dry-?run|(detailed-)?summary|list.*|report|lint|unlock|touch|help"
     r"|version|(d3)?dag|rulegraph|filegraph|cleanup.*|delete.*|archive|containerize)(=.*)?"
 )
 POLL_SECONDS, QUIET_SECONDS, LAST_LINES = 0.1, 600, 15
