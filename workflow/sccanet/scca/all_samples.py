@@ -23,6 +23,7 @@ CANDIDATES = 256  # the strongest hubs of the table, among which each partition 
 COPY_SHARE = 0.05  # of the strength that a near copy would give its hub
 SUPPORT = 0.24  # over scca.hubs: the share of the fits in which a gene must have weight
 TOGETHER = 0.3  # the mean cosine of the weights at which genes form a group
+HANGER_ON = 0.1  # of the weight of a group's heaviest gene, below which a member is left out
 
 
 @dataclass(frozen=True)
@@ -97,5 +98,7 @@ def recurring_groups(
     cosines = columns @ columns.T
     np.fill_diagonal(cosines, 0)
     groups = [genes[own] for own in clusters_above(sparse.csr_array(cosines), TOGETHER)]
+    total = weights.sum(axis=0)
+    groups = [g[total[g] >= HANGER_ON * total[g].max()] for g in groups]
     groups = sorted((g for g in groups if len(g) > 2), key=lambda g: -visits[g].sum())[:most]
     return [np.sort(g[np.argsort(-visits[g], kind="stable")[: size_below - 1]]) for g in groups]
