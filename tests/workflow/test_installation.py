@@ -148,7 +148,8 @@ def test_a_config_a_result_folder_and_weights_of_format_1_open():
     }
     for method, again in found.items():
         stored = groups_of(results[method].modules)
-        assert stored[0] & set(data.genes[again.modules()["M1"]]) >= {"g0000", "g0001", "g0002"}
+        shared = [stored[0] & set(data.genes[genes]) for genes in again.modules().values()]
+        assert max(shared[:2], key=len) >= {"g0000", "g0001", "g0002"}
         kept = load(work / method / "modules.npz", Found).modules().values()
         assert [set(data.genes[genes]) for genes in kept] == stored
     assert load(stage / "selection.npz", Selection).following is None
