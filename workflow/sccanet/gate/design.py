@@ -12,7 +12,7 @@ from sccanet.gate.distances import COPY, linked, sample_distances, tight_groups
 from sccanet.gate.names import named_column
 from sccanet.gate.remarks import Remarks
 from sccanet.gate.replicates import FEWEST_CONDITIONS, joined_levels
-from sccanet.gate.sheet import CONDITION_HEADERS
+from sccanet.gate.sheet import condition_column
 from sccanet.inputs.numbers import looks_numeric
 from sccanet.inputs.table import column_key
 from sccanet.model.design import shared
@@ -172,8 +172,8 @@ def _copies(distance: np.ndarray, names: np.ndarray, remarks: Remarks) -> np.nda
 def declared_columns(traits: pd.DataFrame, options: Settings) -> list[str]:
     if options["condition"]:
         return sheet_columns(traits, options["condition"], "input.condition")
-    keys = {column_key(name): name for name in reversed(traits.columns)}
-    return [keys[key] for key in CONDITION_HEADERS if key in keys][:1]
+    named = condition_column(traits)
+    return [named] if named else []
 
 
 def group_samples(

@@ -125,11 +125,8 @@ def lay_out(given: Given, options: Settings, remarks: Remarks) -> Matrix:
             for name, cells in grid.about_samples.items()
         }
         traits = pd.DataFrame(about, short_names(list(guessed.values())), dtype=object)
-    others = [
-        i
-        for i, name in enumerate(grid.header)
-        if name and i != ids and i not in {*columns, *guessed}
-    ]
+    placed = {ids, *columns, *guessed}
+    others = [i for i, name in enumerate(grid.header) if name and i not in placed]
     if others:
         why = "they hold words, or numbers unlike the samples'"
         what = f"These columns are no samples: {listed((grid.header[i] for i in others), 8)}"

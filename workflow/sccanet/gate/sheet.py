@@ -131,7 +131,7 @@ def trait_cells(cells: Sequence[str], delimiter: str, place: str, decimal: str) 
     """Cells with numbers in one spelling, and None for what is missing."""
     filled = [cell for cell in cells if not is_missing(cell)]
     if filled and all(map(looks_numeric, filled)):
-        mark = {"point": ".", "comma": ","}.get(decimal) or decimal_mark(filled, delimiter, place)
+        mark = decimal_mark(filled, delimiter, place, decimal)
         try:
             numbers = [parse_number(cell, mark) for cell in cells]
             return [f"{number:.12g}" if math.isfinite(number) else None for number in numbers]
@@ -163,6 +163,12 @@ def _one_row_each(
     return table[~names.duplicated().to_numpy()].drop(columns=varying)
 
 
+def condition_column(table: pd.DataFrame) -> str | None:
+    """The column whose header says that it holds the conditions."""
+    keys = {column_key(name): name for name in reversed(table.columns)}
+    return next((keys[key] for key in CONDITION_HEADERS if key in keys), None)
+
+
 def sheet_traits(sheet: Sheet, options: Settings, remarks: Remarks) -> pd.DataFrame:
     """The other columns of the matched rows, indexed by the sheet's names for the samples."""
     header, source = list(sheet.table.columns), sheet.source
@@ -173,8 +179,7 @@ def sheet_traits(sheet: Sheet, options: Settings, remarks: Remarks) -> pd.DataFr
     names = rows.iloc[:, sheet.column]
     others = rows.iloc[:, [i for i, name in enumerate(header) if name and i != sheet.column]]
     table, names = _one_row_each(others, names, source, remarks), names.drop_duplicates()
-    keys = {column_key(name): name for name in reversed(table.columns)}
-    condition = next((keys[key] for key in CONDITION_HEADERS if key in keys), None)
+    condition = condition_column(table)
     near = [name for name in table if re.fullmatch("cond.{0,7}n", name, re.IGNORECASE)]
     if condition is None and near and not options["condition"]:
         raise SccanetError(

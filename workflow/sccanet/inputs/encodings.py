@@ -73,8 +73,8 @@ class Decoder:
     words: set[str] = field(default_factory=set)
     guesses: list[tuple[str, str]] = field(default_factory=list)  # what was decided, and why
 
-    def _code_page(self, place: str, content: bytes) -> tuple[str, str]:
-        cells = re.findall(rb"[^\t\r\n,;\"]*[\x80-\xff][^\t\r\n,;\"]*", _foreign_lines(content))
+    def _code_page(self, place: str, foreign: bytes) -> tuple[str, str]:
+        cells = re.findall(rb"[^\t\r\n,;\"]*[\x80-\xff][^\t\r\n,;\"]*", foreign)
         sample = b" ".join(dict.fromkeys(cells))
         known = {}
         for page in CODE_PAGES:
@@ -111,9 +111,10 @@ class Decoder:
                     "Correct input.encoding, or save the file as UTF-8."
                 ) from None
         page, why = "utf-8", "only some stray bytes are Latin-1"
-        legacy = b"\n".join(row for row in _foreign_lines(content).split(b"\n") if not is_utf8(row))
-        if len(legacy) == len(_foreign_lines(content)) or not _is_western(legacy):
-            page, why = self._code_page(f"{path}, line {line}", content)
+        foreign = [row for row in content.splitlines() if not row.isascii()]
+        legacy = b"\n".join(row for row in foreign if not is_utf8(row))
+        if not any(map(is_utf8, foreign)) or not _is_western(legacy):
+            page, why = self._code_page(f"{path}, line {line}", b"\n".join(foreign))
         text = content.decode(page, "sccanet.windows")
         shown = min(_foreign_words(legacy.decode(page, "sccanet.windows")), default="")[:30]
         what = f"{path} is not UTF-8 (line {line}), and was read as {page}, as in {shown!r}"
@@ -137,10 +138,6 @@ class Decoder:
         raise SccanetError(
             f"{path}: this is not a text file. Save it as TSV, CSV or xlsx, in UTF-8."
         )
-
-
-def _foreign_lines(content: bytes) -> bytes:
-    return b"\n".join(line for line in content.splitlines() if not line.isascii())
 
 
 def is_utf8(content: bytes) -> bool:

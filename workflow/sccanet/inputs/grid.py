@@ -78,10 +78,11 @@ def grid_from_table(table: Table, decimal: str, as_text: Sequence[int] = ()) -> 
     edges = {i % width for i in EDGE_COLUMNS} | set(as_text)
     text: dict[int, list[str]] = {i: [] for i in sorted(worded | edges)}
     numeric = [i for i in range(width) if i not in worded]
-    mark = {"point": ".", "comma": ","}.get(decimal) or decimal_mark(
+    mark = decimal_mark(
         (cell for i in reversed(numeric) if i for cell in columns[i]),
         table.delimiter,
         str(table.path),
+        decimal,
     )
     # Columns with gaps or words are parsed cell by cell, so that the others stay quick.
     slow = [i for i in numeric if mark != "." or not all(map(looks_numeric, columns[i][:20]))]

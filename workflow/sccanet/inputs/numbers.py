@@ -22,8 +22,10 @@ def looks_numeric(cell: str) -> bool:
     return NUMBER_LIKE.fullmatch(cell.translate(SPELLING)) is not None
 
 
-def decimal_mark(cells: Iterable[str], delimiter: str, place: str) -> str:
-    """Work out the decimal mark from some cells, or refuse if 1,234 could mean two things."""
+def decimal_mark(cells: Iterable[str], delimiter: str, place: str, setting: str) -> str:
+    """The mark that is set, or else that of some cells. Refuses if 1,234 could mean two things."""
+    if chosen := {"point": ".", "comma": ","}.get(setting):
+        return chosen
     unsure, whole, marked = {}, 0, 0
     for cell in filter(looks_numeric, cells):
         cell = cell.translate(SPELLING)
