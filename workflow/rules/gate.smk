@@ -59,7 +59,7 @@ rule build_model:
         "{run}logs/build_model.log",
     conda:
         ENVIRONMENT
-    threads: lambda wildcards: max(1, min(JOBS.cores - 1, 8))
+    threads: lambda wildcards: max(1, min(JOBS.cores - 1, MOST_THREADS))
     resources:
         **JOBS.needs("model"),
     params:

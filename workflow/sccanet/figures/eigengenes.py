@@ -19,7 +19,7 @@ from sccanet.figures.style import (
     sheet,
     write,
 )
-from sccanet.outputs.overview import Axis, Leaders, traits_by_strength
+from sccanet.outputs.overview import Axis, Leaders, time_power, traits_by_strength
 
 MOST_BARS, MOST_COLUMN_LABELS, TIME_PANELS = 5, 60, 6
 LIMIT = 2.5  # standard deviations at the ends of the colour scale
@@ -31,7 +31,7 @@ def _against_time(figure: Figure, groups: Leaders, axis: Axis, top: float, width
     names, series = list(groups.eigengenes)[:TIME_PANELS], np.array(axis.series)
     start = axis.time.min()
     times = np.unique(axis.time)
-    power = 0.5 if np.diff(times).max() > 8 * np.diff(times).min() else 1
+    power = time_power(times)
     x, places = ((t - start) ** power / np.ptp(times) ** power for t in (axis.time, times))
     ticks = np.unique([abs(places - wanted).argmin() for wanted in (0, 0.33, 0.67, 1)])
     step = (width + 2.6) / TIME_PANELS

@@ -51,6 +51,12 @@ def _times(name: str, trait: pd.Series) -> tuple[str, pd.Series] | None:
     return None if numbers is None or numbers.isna().any() else (name, numbers)
 
 
+def time_power(times: np.ndarray) -> float:
+    """The power of time that is drawn: its square root if early points would crowd."""
+    steps = np.diff(np.unique(times))
+    return 0.5 if steps.max() > 8 * steps.min() else 1
+
+
 def _time_axis(traits: pd.DataFrame) -> Axis | None:
     for name, trait in traits.items():
         if not (timed := _times(name, trait)) or timed[1].nunique() < 3:
@@ -70,10 +76,7 @@ def _time_axis(traits: pd.DataFrame) -> Axis | None:
                 number = pd.factorize(series)[0]
                 order = np.lexsort((time, number))
                 t, number = time.to_numpy()[order], number[order]
-                steps = np.diff(np.unique(t))
-                x = (t - t.min()) ** (
-                    0.5 if steps.max() > 8 * steps.min() else 1
-                )  # early points crowd
+                x = (t - t.min()) ** time_power(t)
                 x = x / x.max()
                 for later in range(1, number.max() + 1):
                     x[number == later] += (

@@ -9,8 +9,9 @@ from sccanet.model.dataset import Dataset
 from sccanet.model.found import Found
 from sccanet.model.groups import membership
 from sccanet.outputs.columns import COLUMNS
+from sccanet.outputs.overview import SIGNIFICANT
 
-HUBS, ENRICHED = 5, 0.05
+HUBS = 5
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def _support(core: int, genes: pd.DataFrame, found: Found, variance: np.ndarray)
 def programme_summary(
     members: pd.DataFrame, enrichment: pd.DataFrame, held: Holdings, found: Found, data: Dataset
 ) -> pd.DataFrame:
-    enriched = enrichment[enrichment["p_adjusted"] <= ENRICHED].drop_duplicates("module")
+    enriched = enrichment[enrichment["p_adjusted"] <= SIGNIFICANT].drop_duplicates("module")
     best = {row.module: (row.term, row.name, row.p_adjusted) for row in enriched.itertuples()}
     cores = np.zeros(0, int) if found.programmes is None else found.programmes.core
     variance, names, rows = data.values.var(axis=1), found.module_names(), []

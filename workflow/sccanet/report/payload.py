@@ -33,6 +33,11 @@ def _plain(column: pd.Series) -> list[Any]:
     return [float(f"{value:.3g}") if value == value else None for value in column.tolist()]
 
 
+def _rows_for_each(summary: pd.DataFrame) -> int:
+    """How many rows of a table each of these groups may list."""
+    return int(np.clip(LISTED_ROWS // max(len(summary), 1), 2, MOST_ROWS))
+
+
 def _by_group(table: pd.DataFrame, columns: list[str], most: int | None = None) -> Lists:
     """The table's first column names the groups."""
     key, rows = table.columns[0], defaultdict(list)
@@ -75,7 +80,7 @@ def _groups(
     summary: pd.DataFrame, members: pd.DataFrame, others: list[pd.DataFrame], row_of: pd.Series
 ) -> list[dict[str, Any]]:
     """What modules and programmes both have. `others`: enrichment, traits, preservation."""
-    most = int(np.clip(LISTED_ROWS // max(len(summary), 1), 2, MOST_ROWS))
+    most = _rows_for_each(summary)
     enrichment, traits, preservation = others
     distinct = enrichment[enrichment["redundant_with"] == ""]
     scores = [name for name in ("membership", "stability") if name in members]
@@ -104,7 +109,7 @@ def method_payload(method: str, tables: MethodTables, axis: Axis) -> dict[str, A
     genes, summary = tables.genes, tables.module_summary
     analysed = genes[genes["analysed"]]
     row_of = pd.Series(analysed.index, analysed["gene"])
-    most = int(np.clip(LISTED_ROWS // max(len(summary), 1), 2, MOST_ROWS))
+    most = _rows_for_each(summary)
     inside = tables.edges[tables.edges["module"] != ""].round(2)
     ends = {end: inside[end].map(row_of) for end in ("gene1", "gene2")}
     edges = _by_group(
