@@ -145,3 +145,26 @@ def test_blank_lines_survive_any_line_end(tmp_path, end):
 def test_an_infinite_trait_is_missing_and_full_width_digits_are_numbers(tmp_path):
     (path := tmp_path / "sheet.csv").write_text("sample,dose\na,inf\nb,１．５\nc,2\n", "utf-8")
     assert list(read_sheet(path)["dose"]) == [None, "1.5", "2"]
+
+
+def test_chinese_words_are_not_taken_for_cyrillic(file):
+    organs = "肝脏\n心脏\n肾脏\n脾脏\n"
+    (path := file("")).write_bytes(organs.encode("gbk"))
+    assert read_text(path) == organs
+
+
+def test_rare_characters_that_fit_several_code_pages_are_refused(file):
+    (path := file("")).write_bytes("狙戳饱黑狙戳\n".encode("gbk"))
+    with pytest.raises(SccanetError, match=r"line 1.*input\.encoding"):
+        read_text(path)
+
+
+def test_a_nul_byte_is_located(file):
+    with pytest.raises(SccanetError, match="line 21: it holds a NUL"):
+        read_text(file("a\n" * 20 + "b\0c\n"))
+
+
+def test_an_ontology_needs_no_header(file, caplog):
+    ontology = read_ontology(file(OBO.partition("\n")[2]), Decoder())
+    assert ontology.names["GO:0000001"] == "root"
+    assert not caplog.records

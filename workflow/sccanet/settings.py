@@ -32,10 +32,15 @@ def read_yaml(path: Path) -> Settings:
     """Every value stays text until the schema gives it a type, so a sample 007 keeps its name."""
     import yaml
 
+    from sccanet.inputs.encodings import Decoder, UnclearCodePageError
     from sccanet.inputs.files import read_text
 
     try:
-        content = yaml.load(read_text(path), yaml.BaseLoader) or {}
+        content = Decoder().tolerating(
+            lambda d: yaml.load(read_text(path, d), yaml.BaseLoader) or {}
+        )
+    except UnclearCodePageError:
+        raise SccanetError(f"{path}: its values are not all UTF-8. Save it as UTF-8.") from None
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f"{path}, line {mark.line + 1}" if mark else path

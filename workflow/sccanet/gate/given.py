@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -82,11 +82,13 @@ def given_tables(settings: Settings, grid: Grid | None = None, sheet: Cells | No
         sheet = read_cells(samples, decoder)
     if grid is None and (path := Path(settings["expression"])).is_dir():
         grid = _joined_samples(path, options, decoder, remarks)
-    grid = grid or read_grid(Path(settings["expression"]), options, decoder)
+    grid = grid or decoder.tolerating(
+        partial(read_grid, Path(settings["expression"]), options), Grid.labels
+    )
     if samples and sheet is None:
         sheet = read_cells(samples, decoder)
     annotation, prior = settings["annotation"], settings["scca"]["prior_genes"]
-    mapping = read_annotation(Path(annotation), decoder) if annotation else {}
-    known = read_gene_list(Path(prior), decoder) if prior else ()
-    remarks.add_encodings(decoder)
+    mapping = decoder.tolerating(partial(read_annotation, Path(annotation))) if annotation else {}
+    known = decoder.tolerating(partial(read_gene_list, Path(prior))) if prior else ()
+    remarks.add_guesses(decoder)
     return Given(grid, sheet, mapping, known, remarks)

@@ -1,5 +1,6 @@
 """The rest of the gate: gene sets, seeds and a second data set, matched to the table's rows."""
 
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -24,10 +25,15 @@ def _index(rows: Rows) -> GeneIndex:
 
 
 def _gene_sets(rows: Rows, settings: Settings, decoder: Decoder, remarks: Remarks) -> GeneSets:
-    ontology = read_ontology(Path(settings["ontology"]), decoder) if settings["ontology"] else None
-    lines, analysed = read_lines(Path(settings["gene_sets"]), decoder), rows.reasons == ""
+    obo, analysed = settings["ontology"], rows.reasons == ""
+    ontology = decoder.tolerating(partial(read_ontology, Path(obo))) if obo else None
     excluded = settings["enrichment"]["exclude_evidence"]
-    sets, named = match_gene_sets(lines, ontology, _index(rows), analysed, excluded)
+
+    def match(decoder: Decoder) -> tuple[GeneSets, int]:
+        lines = read_lines(Path(settings["gene_sets"]), decoder)
+        return match_gene_sets(lines, ontology, _index(rows), analysed, excluded)
+
+    sets, named = decoder.tolerating(match, lambda m: "".join([*m[0].terms, *m[0].names]))
     matched, totals = len(np.unique(sets.members.indices)), (int(analysed.sum()), named)
     report_matches(settings["gene_sets"], matched, totals, str(rows.loci[analysed][0]), remarks)
     return sets
@@ -35,7 +41,7 @@ def _gene_sets(rows: Rows, settings: Settings, decoder: Decoder, remarks: Remark
 
 def _seeds(rows: Rows, path: Path, decoder: Decoder, remarks: Remarks) -> Seeds:
     """Seeds grow even if a filter dropped them, so they never change what is fitted."""
-    names = read_gene_list(path, decoder)
+    names = decoder.tolerating(partial(read_gene_list, path))
     chosen = locate(names, _index(rows), rows.measured, "expansion.seed_genes", remarks)
     return Seeds(rows.genes[chosen], rows.means[chosen[rows.measured]])
 
@@ -85,5 +91,5 @@ def match_references(data: Dataset, rows: Rows, settings: Settings, remarks: Rem
         _second_data(rows, settings, remarks) if settings["preservation"]["expression"] else None,
         _seeds(rows, Path(seeds), decoder, remarks) if seeds else Seeds(),
     )
-    remarks.add_encodings(decoder)
+    remarks.add_guesses(decoder)
     return references

@@ -16,9 +16,9 @@ class Remarks:
         self.decisions.append({"what": what, "why": why, "setting": setting})
         self.notes.append(f"{what}: {why}. To overrule: {setting}.")
 
-    def add_encodings(self, decoder: Decoder) -> None:
-        for what, why in decoder.guesses:
-            self.decide(what, why, "input.encoding")
+    def add_guesses(self, decoder: Decoder) -> None:
+        for guess in decoder.guesses:
+            self.decide(*guess)
 
     def lines(self) -> list[str]:
         return self.notes + [f"WARNING: {warning}" for warning in self.warnings]

@@ -4,11 +4,14 @@ import codecs
 import contextlib
 import re
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 from sccanet.errors import SccanetError
 
+T = TypeVar("T")
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 MARKED = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
 MARKED |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
@@ -19,7 +22,12 @@ CODE_PAGES += ["cp1254", "cp1255", "cp1256", "cp1257", "euc_jis_2004", "mac_roma
 WESTERN = ("àâæçéèêëîïôœùûü", "äöüßé", "áéíóúñü", "áàâãçéêíóôõú", "åäöæøé", "àèéìòù")
 SIGNS = "\xa0µμ°±×²³´®©™§·–—‘’“”…€«»"
 CLEAR_LEAD = 1.2  # of the detector's best reading over the next
+EAST_ASIAN_LEAD = 2  # these code pages share their bytes, so a few rare characters fit them all
 SAMPLED = 200_000  # bytes or characters
+
+
+class UnclearCodePageError(SccanetError):
+    pass
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -43,10 +51,12 @@ def _is_western(sample: bytes, alphabets: tuple[str, ...] = WESTERN) -> bool:
 
 
 def _is_wording(text: str) -> bool:
-    """A wrong code page gives stray signs, half-width kana, or Korean mixed with Chinese."""
+    """A wrong code page gives stray signs, erratic capitals, half-width kana or mixed scripts."""
     odd = any(not (c.isascii() or c.isalpha() or c in SIGNS or c >= "\u3000") for c in text)
     mixed = re.search("[가-힣]", text) and re.search("[一-鿿]", text)
-    return not (odd or mixed or re.search("[ｦ-ﾟ]", text))
+    words = re.findall("[Ά-ӿ]{3,}", text)  # Greek and Cyrillic
+    erratic = sum(not (word.isupper() or word[1:].islower()) for word in words) > len(words) / 2
+    return not (odd or mixed or erratic or re.search("[ｦ-ﾟ]", text))
 
 
 def _detected(sample: bytes, pages: list[str]) -> str | None:
@@ -56,12 +66,14 @@ def _detected(sample: bytes, pages: list[str]) -> str | None:
         return None
     with warnings.catch_warnings(action="ignore"):  # of no match, which we report ourselves
         guesses = chardet.detect_all(sample, include_encodings=pages, ignore_threshold=True)
-    named = [guess for guess in guesses if guess["encoding"]]
+    if not (named := [guess for guess in guesses if guess["encoding"]]):
+        return None
     readings = [sample.decode(str(guess["encoding"]), "replace") for guess in named]
     rivals = [
         g["confidence"] for g, text in zip(named, readings, strict=True) if text != readings[0]
     ]
-    clear = named and named[0]["confidence"] > CLEAR_LEAD * max(rivals, default=0)
+    lead = EAST_ASIAN_LEAD if max(readings[0]) >= "\u3000" else CLEAR_LEAD
+    clear = named[0]["confidence"] > lead * max(rivals, default=0)
     return codecs.lookup(str(named[0]["encoding"])).name if clear else None
 
 
@@ -70,8 +82,19 @@ class Decoder:
     """Reads one analysis's files, and learns from each which words the next may hold."""
 
     encoding: str = "auto"
+    errors: str = "strict"  # for an encoding that is given
     words: set[str] = field(default_factory=set)
-    guesses: list[tuple[str, str]] = field(default_factory=list)  # what was decided, and why
+    guesses: list[tuple[str, str, str]] = field(default_factory=list)  # what, why, what overrules
+
+    def tolerating(self, read: Callable[["Decoder"], T], used: Callable[[T], str] = repr) -> T:
+        """An unclear code page is no fault if it shows only in comments or other unused text."""
+        try:
+            return read(self)
+        except UnclearCodePageError:
+            content = read(Decoder("utf-8", "replace", guesses=self.guesses))
+            if "\N{REPLACEMENT CHARACTER}" in used(content):
+                raise
+            return content
 
     def _code_page(self, place: str, foreign: bytes) -> tuple[str, str]:
         cells = re.findall(rb"[^\t\r\n,;\"]*[\x80-\xff][^\t\r\n,;\"]*", foreign)
@@ -89,7 +112,7 @@ class Decoder:
         pages = [page for page in pages if not mixed or page in ("cp1252", "cp1250", "cp1254")]
         if best := _detected(sample, pages) or "cp1252" * mixed:
             return best, "its letters fit that best"
-        raise SccanetError(
+        raise UnclearCodePageError(
             f"{place}: it is not UTF-8, and its code page is unclear. Save it as UTF-8, or set "
             "input.encoding to a code page such as cp1252, cp1250, cp1251, cp932 or gbk."
         )
@@ -104,7 +127,7 @@ class Decoder:
             return "\0 binary"
         if self.encoding != "auto":
             try:
-                return content.decode(self.encoding)
+                return content.decode(self.encoding, self.errors)
             except (LookupError, UnicodeDecodeError) as error:
                 raise SccanetError(
                     f"{path}, line {line}: it cannot be read as {self.encoding} ({error}). "
@@ -118,7 +141,7 @@ class Decoder:
         text = content.decode(page, "sccanet.windows")
         shown = min(_foreign_words(legacy.decode(page, "sccanet.windows")), default="")[:30]
         what = f"{path} is not UTF-8 (line {line}), and was read as {page}, as in {shown!r}"
-        self.guesses.append((what, why))
+        self.guesses.append((what, why, "input.encoding"))
         return text
 
     def text(self, path: Path, content: bytes) -> str:
@@ -135,6 +158,9 @@ class Decoder:
                 if not text.isascii():
                     self.words |= _foreign_words(text[:SAMPLED])
                 return re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
+            if text.count("\x00") < text.count("\n") / 10:
+                line = text.count("\n", 0, text.index("\x00")) + 1
+                raise SccanetError(f"{path}, line {line}: it holds a NUL byte. Remove that.")
         raise SccanetError(
             f"{path}: this is not a text file. Save it as TSV, CSV or xlsx, in UTF-8."
         )

@@ -93,6 +93,7 @@ def read_ontology(path: Path, decoder: Decoder) -> Ontology:
 
     # Only the lines that we use: obonet is slow, and would take a comment for a stanza's start.
     text = "".join(USED_LINES.findall(read_text(path, decoder) + "\n"))
+    text = f"ontology: unnamed\n{text}"  # obonet would log a complaint about a missing header
     try:
         graph = obonet.read_obo(io.StringIO(text.replace("\n[", "\n\n[")), ignore_obsolete=False)
     except (ValueError, KeyError) as error:

@@ -35,6 +35,11 @@ class Grid:
     def numeric(self) -> list[int]:
         return [i for i in range(len(self.header)) if i not in self.worded]
 
+    def labels(self) -> str:
+        """All text that may name a gene or a sample, which a column of prose does not."""
+        names = [c for i, c in self.text.items() if not i or "".join(c).count(" ") < len(c)]
+        return repr((self.header, self.about_samples, names))
+
 
 def labelled_grid(
     source: str, about_rows: dict[str, list[str]], columns: Sequence[object], values: np.ndarray
