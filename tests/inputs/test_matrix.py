@@ -131,6 +131,14 @@ def test_settings_resolve_what_is_ambiguous(tmp_path):
     )
 
 
+@pytest.mark.parametrize("order", [("notes", "data"), ("data", "notes")])
+def test_a_worksheet_of_notes_is_passed_over_and_that_is_said(tmp_path, order):
+    pages = {"data": FRAME, "notes": pd.DataFrame(index=["Exported in May", "Values are log2"])}
+    assert read(tmp_path, workbook(**{n: pages[n] for n in order})).values.tolist() == VALUES
+    given = given_tables(resolve({"expression": tmp_path / "table"}))
+    assert "worksheet 'data'" in given.remarks.decisions[0]["what"]
+
+
 def test_words_for_missing_values(tmp_path):
     values = read(tmp_path, "g,a,b,c\nx,NA,,#N/A\ny,1,-Inf,n/a\nz,1,2,3\n").values
     assert np.isfinite(values).sum() == 4

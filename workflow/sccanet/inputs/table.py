@@ -1,20 +1,18 @@
 """From a text file or a workbook to a header and rows of text cells."""
 
 import csv
-import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import datetime
 from itertools import chain, islice
 from pathlib import Path
 
-from sccanet.errors import SccanetError, listed, suggestion
+from sccanet.errors import SccanetError
 from sccanet.inputs.encodings import Decoder
 from sccanet.inputs.files import ZIP, unpacked
 from sccanet.inputs.numbers import looks_numeric
+from sccanet.inputs.worksheets import worksheet_rows
 
 Row = tuple[int, list[str]]  # its line number and its cells
 PREVIEW, MOST_TITLES = 60, 5
@@ -111,49 +109,14 @@ def _text_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
         raise SccanetError(f"{path}, line {line}: {unclosed}") from None
 
 
-def _cell_text(value: object) -> str:
-    if isinstance(value, datetime):
-        return value.date().isoformat()
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return "" if value is None else str(value)
-
-
-def _workbook_rows(path: Path, content: bytes, sheet: str | None) -> Iterator[Row]:
-    from openpyxl import load_workbook
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        if sheet is not None and sheet not in book.sheetnames:
-            raise SccanetError(
-                f"{path}: no worksheet is named {sheet!r}{suggestion(sheet, book.sheetnames)}. "
-                f"Set input.worksheet to one of {listed(book.sheetnames)}."
-            )
-        pages = [book[sheet]] if sheet else book.worksheets
-        for page in pages:
-            page.reset_dimensions()  # some programs store a wrong size
-        filled = [p for p in pages if sum(map(any, islice(p.values, PREVIEW))) > 1] or pages[:1]
-        shown = [page for page in filled if page.sheet_state == "visible"] or filled
-        if len(shown) > 1:
-            raise SccanetError(
-                f"{path}: several worksheets hold data ({listed(p.title for p in shown)}). Save "
-                "the right one alone or, for the expression table, name it in input.worksheet."
-            )
-        for line, values in enumerate(shown[0].values, 1):
-            yield line, [_cell_text(value) for value in values]
-    except SccanetError:
-        raise
-    except Exception as error:  # openpyxl raises many kinds on a damaged file
-        raise SccanetError(f"{path}: cannot be read as xlsx ({error}). Save it again.") from None
-
-
 def read_cells(
     path: Path, decoder: Decoder, sheet: str | None = None, single_column: bool = False
 ) -> Cells:
     content, preamble = unpacked(path), []
     if content.startswith(ZIP):
-        rows, delimiter = _workbook_rows(path, content, sheet), ""
+        # The worksheet is chosen now, so that the choice is on record when this returns.
+        rows, delimiter = worksheet_rows(path, content, decoder, sheet, single_column), ""
+        rows = chain(list(islice(rows, 1)), rows)
     else:
         text = decoder.text(path, content)
         if text[:100].lstrip('"\n').startswith("!") and len(parts := GEO_TABLE.split(text)) > 1:

@@ -1,0 +1,67 @@
+"""The rows of an xlsx file's one table, as text."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from sccanet.errors import SccanetError, listed, suggestion
+from sccanet.inputs.encodings import Decoder
+
+PREVIEW = 60  # rows
+CHOICE = "save the right one alone or, for the expression table, name it in input.worksheet"
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.date().isoformat()
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "" if value is None else str(value)
+
+
+def _rows_with(page: Any, cells: int) -> int:
+    """How many of the first rows have this many cells filled."""
+    return sum(sum(v is not None for v in row) >= cells for row in islice(page.values, PREVIEW))
+
+
+def _page_with_data(path: Path, pages: list[Any], decoder: Decoder, single_column: bool) -> Any:
+    filled = [page for page in pages if _rows_with(page, 1) > 1] or pages[:1]
+    shown = [page for page in filled if page.sheet_state == "visible"] or filled
+    if len(shown) == 1:
+        return shown[0]
+    tables = [page for page in shown if single_column or _rows_with(page, 2) > 1] or shown
+    if len(tables) > 1:
+        titles = listed(page.title for page in tables)
+        raise SccanetError(f"{path}: several worksheets hold data ({titles}), so {CHOICE}.")
+    what = f"The worksheet {tables[0].title!r} of {path} was read"
+    decoder.guesses.append((what, "the others hold only lines of text", CHOICE))
+    return tables[0]
+
+
+def worksheet_rows(
+    path: Path, content: bytes, decoder: Decoder, name: str | None, single_column: bool
+) -> Iterator[tuple[int, list[str]]]:
+    from openpyxl import load_workbook
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        if name is not None and name not in book.sheetnames:
+            raise SccanetError(
+                f"{path}: no worksheet is named {name!r}{suggestion(name, book.sheetnames)}. "
+                f"Set input.worksheet to one of {listed(book.sheetnames)}."
+            )
+        pages = [book[name]] if name else book.worksheets
+        for page in pages:
+            page.reset_dimensions()  # some programs store a wrong size
+        page = _page_with_data(path, pages, decoder, single_column)
+        for line, values in enumerate(page.values, 1):
+            yield line, [_cell_text(value) for value in values]
+    except SccanetError:
+        raise
+    except Exception as error:  # openpyxl raises many kinds on a damaged file
+        raise SccanetError(f"{path}: cannot be read as xlsx ({error}). Save it again.") from None
