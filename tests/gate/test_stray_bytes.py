@@ -54,3 +54,11 @@ def test_a_config_may_have_comments_in_any_code_page(tmp_path):
     assert read_yaml(spoilt(tmp_path, "c.yaml", text, "@")) == {"description": "cold"}
     with pytest.raises(SccanetError, match="Save it as UTF-8"):
         read_yaml(spoilt(tmp_path, "c.yaml", text, "%"))
+
+
+def test_a_config_has_no_code_page_guessed_but_the_western(tmp_path):
+    (path := tmp_path / "c.yaml").write_text("description: Kälte\n", "cp1252")
+    assert read_yaml(path) == {"description": "Kälte"}
+    path.write_text("description: 对照 干旱 高温 低温\n", "gbk")
+    with pytest.raises(SccanetError, match="Save it as UTF-8"):
+        read_yaml(path)

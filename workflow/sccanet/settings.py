@@ -35,10 +35,9 @@ def read_yaml(path: Path) -> Settings:
     from sccanet.inputs.encodings import Decoder, UnclearCodePageError
     from sccanet.inputs.files import read_text
 
+    decoder = Decoder(detects=False)  # no setting could overrule a wrong guess here
     try:
-        content = Decoder().tolerating(
-            lambda d: yaml.load(read_text(path, d), yaml.BaseLoader) or {}
-        )
+        content = decoder.tolerating(lambda d: yaml.load(read_text(path, d), yaml.BaseLoader) or {})
     except UnclearCodePageError:
         raise SccanetError(f"{path}: its values are not all UTF-8. Save it as UTF-8.") from None
     except yaml.YAMLError as error:

@@ -83,6 +83,7 @@ class Decoder:
 
     encoding: str = "auto"
     errors: str = "strict"  # for an encoding that is given
+    detects: bool = True  # other code pages than the Western one
     words: set[str] = field(default_factory=set)
     guesses: list[tuple[str, str, str]] = field(default_factory=list)  # what, why, what overrules
 
@@ -110,7 +111,7 @@ class Decoder:
             return "cp1252", "its letters are Western European"
         mixed = _is_western(sample, ("".join(WESTERN),))  # as of names from several countries
         pages = [page for page in pages if not mixed or page in ("cp1252", "cp1250", "cp1254")]
-        if best := _detected(sample, pages) or "cp1252" * mixed:
+        if best := (self.detects and _detected(sample, pages)) or "cp1252" * mixed:
             return best, "its letters fit that best"
         raise UnclearCodePageError(
             f"{place}: it is not UTF-8, and its code page is unclear. Save it as UTF-8, or set "
