@@ -15,6 +15,7 @@ from sccanet.figures.style import (
     PALETTE,
     clipped,
     message_figure,
+    numbered,
     panel,
     sheet,
     write,
@@ -73,7 +74,7 @@ def eigengene_heatmap(groups: Leaders, axis: Axis) -> Figure:
     rows, columns = heat.clustered(values), np.arange(len(means))
     if axis.kind != "time":
         columns = heat.clustered(values.T) if len(means) <= 500 else np.argsort(values[0])
-    figure, labels = sheet(), list(groups.labels().values())
+    figure, labels = sheet(), list(numbered(groups.titles()).values())
     width, height = float(np.clip(0.25 * len(means), 3.5, 6)), ROW * len(rows)
     axes = heat.cells(
         figure,

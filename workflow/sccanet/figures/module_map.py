@@ -14,6 +14,7 @@ from sccanet.figures.style import (
     PALETTE,
     label_points,
     message_figure,
+    numbered,
     panel,
     seaborn,
     sheet,
@@ -82,7 +83,7 @@ def module_map(
     seaborn().scatterplot(
         x=other[:, 0], y=other[:, 1], s=0.6 * sizes[owner == ""], color=PALE, ax=axes
     )
-    labels = {name: label for name, label in groups.labels(40).items() if name in owner}
+    labels = {name: label for name, label in numbered(groups.titles(), 40).items() if name in owner}
     centres = []
     for number, (name, label) in enumerate(labels.items()):
         own, (shape, colour) = points[owner == name], divmod(number, len(PALETTE) - 1)

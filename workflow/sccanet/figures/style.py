@@ -80,6 +80,10 @@ def clipped(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
+def numbered(titles: dict[str, str], length: int = 44) -> dict[str, str]:
+    return {name: f"{name}  {clipped(title, length)}" for name, title in titles.items()}
+
+
 def text_width(texts: Iterable[str], size: float) -> float:
     return size * max((sum(NARROW if c.islower() else WIDE for c in t) for t in texts), default=0)
 

@@ -9,6 +9,7 @@ from sccanet.figures.style import (
     NO_GROUPS,
     clipped,
     message_figure,
+    numbered,
     sheet,
     write,
 )
@@ -25,7 +26,7 @@ def trait_heatmap(groups: Leaders) -> Figure:
         return message_figure(
             "No trait was tested. Add columns such as treatment or age to a sample sheet."
         )
-    tests, labels = groups.traits.drop_duplicates(["group", "trait"]), groups.labels()
+    tests, labels = groups.traits.drop_duplicates(["group", "trait"]), numbered(groups.titles())
     effect, p = (
         tests.pivot(index="group", columns="trait", values=v).reindex(list(labels))
         for v in ("effect", "p_adjusted")

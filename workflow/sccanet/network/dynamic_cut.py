@@ -20,9 +20,8 @@ def _split(heights: np.ndarray, min_size: int) -> list[int]:
     """
     mean, leaves = heights.mean(), len(heights)
     for reference in (mean, (mean + heights.max()) / 2, (mean + heights.min()) / 2):
-        steps = np.diff(
-            np.concatenate([[0, 0], heights[1:] < reference, [0]])
-        )  # no dip at the start
+        below = np.concatenate([[0, 0], heights[1:] < reference, [0]])  # no dip at the start
+        steps = np.diff(below)
         starts, ends = np.flatnonzero(steps > 0), np.flatnonzero(steps < 0)
         ends = ends[(ends - starts > min_size // 3) & (ends < leaves)].tolist()
         bounds = [0]

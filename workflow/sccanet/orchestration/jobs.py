@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from sccanet.model.columns import COLUMNS
 from sccanet.orchestration import costs, grain, runs
 from sccanet.outputs.atomic import read_json
-from sccanet.outputs.columns import COLUMNS
 from sccanet.project import code_hash
 from sccanet.settings import Settings, as_in_paper, stage_grids, subset
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from sccanet.kernels.parallel import run_each
+from sccanet.model.columns import COLUMNS
 from sccanet.model.dataset import SURVEY, Dataset, Rows, Seeds
 from sccanet.model.draws import unit_rows
 from sccanet.model.found import Found
-from sccanet.outputs.columns import COLUMNS
 from sccanet.settings import Settings
 
 SEEDS = "seeds"

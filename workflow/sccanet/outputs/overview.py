@@ -140,22 +140,18 @@ class Leaders:
     traits: pd.DataFrame
     enrichment: pd.DataFrame
 
-    def labels(self, length: int = 44) -> dict[str, str]:
-        texts = self.summary["name"].where(self.summary["name"] != "", self.summary["hubs"])
-        return {
-            n: f"{n}  {t if len(t) <= length else t[: length - 1] + '…'}" for n, t in texts.items()
-        }
+    def titles(self) -> dict[str, str]:
+        """Each group's best gene set, or else its hubs."""
+        return {str(name): row["name"] or row["hubs"] for name, row in self.summary.iterrows()}
 
 
 def leaders(tables: MethodTables, most: int) -> Leaders:
-    noun, own = (
-        "programme",
-        (
-            tables.programmes,
-            tables.programme_eigengenes,
-            tables.programme_traits,
-            tables.programme_enrichment,
-        ),
+    noun = "programme"
+    own = (
+        tables.programmes,
+        tables.programme_eigengenes,
+        tables.programme_traits,
+        tables.programme_enrichment,
     )
     if tables.programmes.empty:
         noun, own = "module", (tables.modules, tables.eigengenes, tables.traits, tables.enrichment)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sccanet.model.columns import COLUMNS
 from sccanet.model.dataset import Dataset
 from sccanet.model.found import Found
 from sccanet.model.groups import membership
-from sccanet.outputs.columns import COLUMNS
 from sccanet.outputs.overview import SIGNIFICANT
 
 HUBS = 5

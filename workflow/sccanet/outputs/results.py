@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from sccanet.errors import SccanetError
+from sccanet.model.columns import COLUMNS, SINCE_FORMAT_2
 from sccanet.outputs.atomic import read_json
-from sccanet.outputs.columns import COLUMNS, SINCE_FORMAT_2
 from sccanet.outputs.migrations import settings_of_format_1
 from sccanet.outputs.tsv import read_tsv
 from sccanet.project import FORMAT_VERSION

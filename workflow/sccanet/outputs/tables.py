@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from sccanet.model.columns import COLUMNS, FOR_BOTH
 from sccanet.model.dataset import Dataset, References, Rows
 from sccanet.model.found import Found
 from sccanet.model.whitening import standardised
-from sccanet.outputs.columns import COLUMNS, FOR_BOTH
 from sccanet.outputs.gene_tables import expansion_table, gene_table
 from sccanet.outputs.programme_tables import holdings, programme_summary
 from sccanet.outputs.results import MethodTables

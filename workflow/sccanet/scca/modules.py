@@ -21,9 +21,8 @@ from sccanet.settings import Settings, as_in_paper
 from sccanet.stats.ranking import rank_modules
 
 REMOVED_MIN_SIZE = 3
-Clusterer = Callable[
-    [sparse.csr_array, np.ndarray], Grouping
-]  # of C and the mask of remaining genes
+# From C and the mask of remaining genes:
+Clusterer = Callable[[sparse.csr_array, np.ndarray], Grouping]
 
 
 def _groups(

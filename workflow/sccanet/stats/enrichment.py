@@ -6,14 +6,11 @@ from math import lgamma
 import numpy as np
 import pandas as pd
 
+from sccanet.model.columns import COLUMNS
 from sccanet.model.dataset import GeneSets
 from sccanet.model.groups import membership
 from sccanet.stats.fdr import benjamini_hochberg
 
-COLUMNS = [
-    *("module", "term", "name", "overlap", "module_size", "term_size", "background"),
-    *("fold_enrichment", "p_value", "p_adjusted", "genes", "symbols", "redundant_with"),
-]
 LISTED_BELOW = 0.05  # raw p; every test counts in the adjustment, listed or not
 FEWEST_LISTED_GENES = 2
 REDUNDANT = 0.5  # a term repeats a better one that has over this share of its genes in the module
@@ -89,4 +86,4 @@ def enrich(
                     "" if earlier is None else terms[term[listed[earlier]]],
                 )
             )
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return pd.DataFrame(rows, columns=COLUMNS["enrichment"])

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from sccanet.model.columns import COLUMNS
 from sccanet.model.dataset import SecondData
 from sccanet.model.draws import stream
 from sccanet.model.whitening import standardised
 from sccanet.stats.fdr import benjamini_hochberg
 
-COLUMNS = ["module", "shared_genes", "correlation", "z_score", "p_value", "p_adjusted", "note"]
 FEWEST_SHARED = 3
 FEWEST_IN_POOL, POOL_PER_GENE = 50, 4  # below these, random sets are mostly the module itself
 
@@ -66,7 +66,7 @@ def preservation(
             z = (observed - null.mean()) / max(null.std(), 1e-12)
             p = (1 + (null >= observed).sum()) / (1 + permutations)
         rows.append([name, len(genes), observed, z, p, np.nan, note])
-    table = pd.DataFrame(rows, columns=COLUMNS)
+    table = pd.DataFrame(rows, columns=COLUMNS["preservation"])
     tested = table["p_value"].notna()
     table.loc[tested, "p_adjusted"] = benjamini_hochberg(table["p_value"][tested].to_numpy(float))
     return table

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from sccanet.model.columns import COLUMNS
 from sccanet.model.design import Design, basis, indicators, shared, split_by, within
 from sccanet.stats.fdr import benjamini_hochberg
 
-COLUMNS = ["module", "trait", "test", "effect", "highest", "conditions", "p_value", "p_adjusted"]
 REPLICATE_NUMBER = re.compile(
     r"(bio(logical)?|tech(nical)?)?rep(licate)?(number|no|id)?", re.IGNORECASE
 )
@@ -157,9 +157,9 @@ def associate(eigengenes: pd.DataFrame, tests: list[Test]) -> pd.DataFrame:
     stricter, so that a strong trait lends nothing to a weak one.
     """
     if not tests or eigengenes.empty:
-        return pd.DataFrame(columns=COLUMNS)
+        return pd.DataFrame(columns=COLUMNS["traits"])
     table = pd.concat([_run(test, eigengenes) for test in tests], ignore_index=True)
     table["p_adjusted"] = np.maximum(
         table["p_adjusted"], benjamini_hochberg(table["p_value"].to_numpy())
     )
-    return table.sort_values("p_value", kind="stable", ignore_index=True)[COLUMNS]
+    return table.sort_values("p_value", kind="stable", ignore_index=True)[COLUMNS["traits"]]
