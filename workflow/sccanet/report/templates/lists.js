@@ -1,6 +1,8 @@
 // The search, and the sortable lists of programmes and modules that it filters.
 const PAGE = 200, SIGNIFICANT = 0.05, MOST_ANSWERS = 1000, MOST_HINTS = 12;
 const best = (rows) => (rows.length && rows[0][4] !== null && rows[0][4] <= SIGNIFICANT ? rows[0] : null);
+// Nearly every module differs between conditions, so any other trait says more.
+const bestTrait = (rows) => best(rows.filter(([trait]) => trait !== "condition")) ?? best(rows);
 const anyHas = (key) => run.methods.some((method) => method.modules.some((module) => module[key].length));
 const nameColumn = (title) => ({ title, key: (g) => Number(g.name.slice(1)), cell: (g, method) => groupLink(method, g.name) });
 const SIZE = { title: "Size", key: (g) => g.genes.length };
@@ -59,7 +61,7 @@ const showModules = sortableList("module-table", [
   { title: "q", key: (m) => m.q },
   { title: "Stability", key: (m) => m.stability },
   HUBS, ...TERM,
-  { title: "Best trait", key: (m) => best(m.traits)?.[0], needs: "traits" },
+  { title: "Best trait", key: (m) => bestTrait(m.traits)?.[0], needs: "traits" },
   { title: "Programme", key: (m) => (m.programme ? Number(m.programme.slice(1)) : null), cell: (m, method) => groupLink(method, m.programme), needs: "programme" },
   { title: "Flag", key: (m) => m.flag || null, cell: (m) => m.flag, needs: "flag" },
 ]);
@@ -75,7 +77,8 @@ function showLists(changes = {}) {
   const modules = view.method.modules.filter(matches);
   showModules(view.method, modules, view.limit);
   if (surveyed) showProgrammes(surveyed, surveyed.programmes.filter(matches), PAGE);
-  byId("count").textContent = `${modules.length} of ${view.method.modules.length} modules; grey: q > ${run.level}`;
+  const shown = modules.length > view.limit ? `, the first ${view.limit} listed` : "";
+  byId("count").textContent = `${modules.length} of ${view.method.name}'s ${view.method.modules.length} modules${shown}; grey: q > ${run.level}`;
   byId("more").hidden = modules.length <= view.limit;
 }
 
