@@ -231,3 +231,12 @@ def test_the_report_in_a_browser(run, browser):
         e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"
     ]
     assert [url[:5] for url in urls if not url.startswith(("data:", "chrome"))] == ["file:"]
+
+
+def test_the_printed_report_hides_its_controls_but_says_what_it_lists(run, browser):
+    browser.get((run.out / "report.html").as_uri())
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    shown = {n: browser.find_element("id", n).text for n in ("methods", "count", "module-table")}
+    assert shown["methods"] == ""
+    assert "multistart's" in shown["count"]
+    assert shown["module-table"].startswith("Module")
