@@ -69,6 +69,12 @@ def test_programmes_lead_with_the_dominant_response_and_hold_their_modules():
             assert 2 * len(genes & programmes[int(module.programme[1:]) - 1]) >= len(genes)
 
 
+def test_a_loose_pathway_of_a_cohort_is_one_programme():
+    table, sheet, truth = planted(sizes=(40,), genes=2000, conditions=200, replicates=1, r=0.3)
+    programmes = groups_of(survey(table, sheet, significance={"null_tables": 0}).programmes)
+    assert best_jaccard(truth[0], programmes[:1]) > 0.75
+
+
 def test_each_method_has_its_own_genes_as_background(tmp_path, monkeypatch):
     monkeypatch.setattr(filters, "AUTO_GENES", (140, 60))
     table, sheet, truth = planted()

@@ -12,12 +12,15 @@ from sccanet.model.found import Found, Programmes
 from sccanet.model.groups import membership, stacks
 from sccanet.model.tables import Tables
 from sccanet.model.whitening import first_axis, standardised
-from sccanet.stats.evidence import best_evidence
+from sccanet.stats.evidence import best_evidence, factor_evidence
 
 MOST_PROGRAMMES, REPEAT = 100, 0.3  # a Jaccard index above this repeats an earlier programme
 # A module's programme has the genes whose correlation with its centre reaches both of these:
-SHARE_OF_CORE = 0.6  # times the median of its own genes
+SHARE_OF_CORE = 0.6  # times the typical correlation between two of its own genes
 STANDARD_ERRORS = 2.5  # of a chance correlation
+# A module goes earlier if the genes nearest its centre, its own or not, are tight too.
+NEAREST, NEAREST_WEIGHT = 8, 0.5
+MODULES_PER_BATCH = 128
 MOST_RESPONSES, RESPONSE_LEVEL, SAME_RESPONSE = 6, 0.75, 0.7  # the last two are correlations
 RESPONSE_SHARE, RESPONSE_GENES = 0.02, 20  # the least of the total variance, and of genes
 RESPONSE_STARTS = 500
@@ -50,26 +53,39 @@ def _responses(data: Dataset) -> Iterator[np.ndarray]:
             yield genes
 
 
+def _centres(rows: np.ndarray) -> np.ndarray:
+    """The axis that a module's genes share, facing most of them. Also for a stack of modules."""
+    axes = first_axis(rows).astype(np.float32)
+    return np.where((rows.sum(axis=-2) * axes).sum(axis=-1, keepdims=True) < 0, -axes, axes)
+
+
+def _promise(tables: Tables, modules: list[np.ndarray]) -> np.ndarray:
+    """Unlike the modules' own ranking, this one gives credit for lying along a trend."""
+    profiles, promise = tables.profiles[0], np.zeros(len(modules))
+    search = (len(profiles), tables.dimensions)
+    for positions, stack in stacks(modules):
+        for start in range(0, len(stack), MODULES_PER_BATCH):
+            batch = slice(start, start + MODULES_PER_BATCH)
+            rows = profiles[stack[batch]]
+            nearest = np.argpartition(_centres(rows) @ profiles.T, -NEAREST)[:, -NEAREST:]
+            around = factor_evidence(profiles[nearest], *search)
+            promise[positions[batch]] = best_evidence(rows, *search) + NEAREST_WEIGHT * around
+    return promise
+
+
 def _grown(tables: Tables, core: np.ndarray) -> np.ndarray:
     """One step only: further steps drift from the module to the nearest broad trend."""
-    profiles = tables.profiles[0]
-    r = profiles @ first_axis(profiles[core]).astype(np.float32)
-    r *= np.sign(r[core].sum()) or 1
-    level = max(SHARE_OF_CORE * np.median(abs(r[core])), STANDARD_ERRORS / tables.dimensions**0.5)
+    r = tables.profiles[0] @ _centres(tables.profiles[0][core])
+    level = max(SHARE_OF_CORE * np.median(r[core] ** 2), STANDARD_ERRORS / tables.dimensions**0.5)
     return np.union1d(core, np.flatnonzero(r >= level))
 
 
 def find_programmes(data: Dataset, tables: Tables, found: Found) -> Programmes:
     modules = list(found.modules().values())[: np.count_nonzero(found.flags == "")]
-    # Unlike the modules' own ranking, this one gives credit for lying along a trend.
-    evidence = np.zeros(len(modules))
-    for positions, stack in stacks(modules):
-        evidence[positions] = best_evidence(
-            tables.profiles[0][stack], len(data.genes), tables.dimensions
-        )
+    order = np.argsort(-_promise(tables, modules), kind="stable")
     candidates = chain(
         ((-1, genes) for genes in _responses(data)),
-        ((core, _grown(tables, modules[core])) for core in np.argsort(-evidence, kind="stable")),
+        ((core, _grown(tables, modules[core])) for core in order),
     )
     inside = np.zeros((len(data.genes), MOST_PROGRAMMES), bool)
     groups, sizes, grown_from = list[np.ndarray](), np.zeros(MOST_PROGRAMMES), []

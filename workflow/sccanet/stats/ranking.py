@@ -15,7 +15,7 @@ from sccanet.stats.evidence import best_evidence
 from sccanet.stats.fdr import null_q_values
 
 FEWEST_MEASUREMENTS = 3
-PLAIN_PRICE = 15
+PLAIN_MARGIN = 15  # how far evening may move the evidence
 ODD_CHANCE = 0.01  # that normal data gives some sample the share of a factor that we call odd
 COPIES = "near copies of one measurement"
 
@@ -47,7 +47,8 @@ def module_evidence(tables: Tables, table: int, modules: Grouping) -> tuple[np.n
     """Each module's evidence, and the one sample that it rests on, or −1. Near copies count once.
 
     Along a broad trend a correlation says less than elsewhere, so evidence is measured on evened
-    profiles. Evening magnifies the replicates' noise, so the plain ones count too, at a price.
+    profiles. Evening magnifies the replicates' noise, and in a cohort it erases real
+    programmes, so it only corrects the plain evidence, within a margin.
     """
     originals, profiles = tables.originals(table), tables.profiles[table]
     distinct, turn = [np.unique(originals[module]) for module in modules], tables.evening
@@ -55,7 +56,7 @@ def module_evidence(tables: Tables, table: int, modules: Grouping) -> tuple[np.n
     even, even_on = _robust_evidence(
         unit_rows(profiles @ turn), tables.whitening @ turn, distinct, tables.evened_dimensions
     )
-    evidence = np.maximum(even, plain - PLAIN_PRICE)
+    evidence = np.clip(even, plain - PLAIN_MARGIN, plain + PLAIN_MARGIN)
     return evidence, np.where(evidence > 0, -1, np.where(even_on < 0, plain_on, even_on))
 
 
