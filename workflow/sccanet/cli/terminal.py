@@ -106,6 +106,10 @@ def _snakemake(arguments: list[str]) -> int:
         if isinstance(stop.code, str):
             print(stop.code, file=sys.stderr)
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    finally:
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):  # the scheduler's would hold up the exit
+                thread.cancel()
     return 0
 
 
