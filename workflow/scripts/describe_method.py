@@ -5,10 +5,9 @@ from job import running
 import stored
 from sccanet.model.dataset import Dataset, References, Rows
 from sccanet.model.found import Found
-from sccanet.outputs.exports import write_exports
+from sccanet.outputs.exports import write_results
 from sccanet.outputs.records import load
 from sccanet.outputs.tables import method_tables
-from sccanet.outputs.tsv import write_tsv
 
 with running(globals()) as job:
     tables = method_tables(
@@ -21,7 +20,4 @@ with running(globals()) as job:
         job.params.settings,
         job.threads,
     )
-    folder = Path(job.output[0]).parent
-    for name, table in vars(tables).items():
-        write_tsv(folder / f"{name}.tsv", table)
-    write_exports(folder, tables)
+    write_results(Path(job.output[0]).parent, tables, job.threads)

@@ -27,7 +27,7 @@ def _usage(starting: float) -> str:
     """What this job took, for those who size its requests on a cluster."""
     used = resource.getrusage(resource.RUSAGE_SELF)
     megabytes = used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    seconds = used.ru_utime + used.ru_stime
+    seconds = sum(os.times()[:4])  # with the processes that it forked
     return f"Used {seconds:.2f} CPU seconds ({starting:.2f} to start) and {megabytes:.0f} MB."
 
 

@@ -1,9 +1,7 @@
 """All figures of one method."""
 
-import multiprocessing
-import sys
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -18,13 +16,13 @@ from sccanet.figures.traits import trait_heatmap
 from sccanet.model.dataset import Dataset
 from sccanet.model.found import Found
 from sccanet.model.whitening import partial_whitening, standardised
+from sccanet.outputs.forks import side_by_side
 from sccanet.outputs.overview import ROWS, experiment_axis, leaders
 from sccanet.outputs.results import MethodTables
 from sccanet.settings import Settings
 from sccanet.stats.samples import Samples
 
 Drawings = dict[str, Callable[[], Figure]]
-_pending: Drawings = {}  # forked workers inherit it, so nothing is copied or imported again
 
 
 def method_figures(
@@ -42,19 +40,9 @@ def method_figures(
     }
 
 
-def _draw(path: Path, look: Settings) -> None:
-    save_figure(_pending[path.stem](), path, look["formats"], look["dpi"])
-
-
 def draw_all(drawings: Drawings, folder: Path, look: Settings, threads: int) -> None:
-    """Matplotlib holds the interpreter's lock, so on Linux processes draw side by side."""
-    _pending.update(drawings)
-    tasks = ([folder / f"{name}.png" for name in drawings], [look] * len(drawings))
-    if threads == 1 or sys.platform != "linux":
-        list(map(_draw, *tasks))
-        return
-    seaborn()
-    with ProcessPoolExecutor(
-        min(threads, len(drawings)), multiprocessing.get_context("fork")
-    ) as pool:
-        list(pool.map(_draw, *tasks))
+    def draw(name: str) -> None:
+        save_figure(drawings[name](), folder / f"{name}.png", look["formats"], look["dpi"])
+
+    seaborn()  # once, for all workers
+    side_by_side([partial(draw, name) for name in drawings], threads)

@@ -82,6 +82,8 @@ def _best_column(
     named, columns = table.column(SAMPLE_HEADERS), range(frame.shape[1])
     if setting is not None:
         columns = [named_column(setting, table.header, "input.sample_column", str(table.path))]  # type: ignore[assignment]
+    elif named is not None and set(frame.iloc[:, named]) >= set(present):
+        columns = range(named, named + 1)  # no other can do better
 
     def matched(loosely: bool) -> list[Sheet]:
         distinct = {i: list(dict.fromkeys(frame.iloc[:, i])) for i in columns}

@@ -20,7 +20,7 @@ SHARE_OF_CORE = 0.6  # times the typical correlation between two of its own gene
 STANDARD_ERRORS = 2.5  # of a chance correlation
 # A module goes earlier if the genes nearest its centre, its own or not, are tight too.
 NEAREST, NEAREST_WEIGHT = 8, 0.5
-MODULES_PER_BATCH = 128
+MODULES_PER_BATCH = 32
 MOST_RESPONSES, RESPONSE_LEVEL, SAME_RESPONSE = 6, 0.75, 0.7  # the last two are correlations
 RESPONSE_SHARE, RESPONSE_GENES = 0.02, 20  # the least of the total variance, and of genes
 RESPONSE_STARTS = 500
@@ -59,6 +59,15 @@ def _centres(rows: np.ndarray) -> np.ndarray:
     return np.where((rows.sum(axis=-2) * axes).sum(axis=-1, keepdims=True) < 0, -axes, axes)
 
 
+def _highest(r: np.ndarray) -> np.ndarray:
+    """The places of each row's NEAREST highest values. A few passes beat a partition."""
+    places = np.empty((len(r), NEAREST), int)
+    for own in places.T:
+        own[:] = r.argmax(axis=1)
+        r[np.arange(len(r)), own] = -np.inf
+    return places
+
+
 def _promise(tables: Tables, modules: list[np.ndarray]) -> np.ndarray:
     """Unlike the modules' own ranking, this one gives credit for lying along a trend."""
     profiles, promise = tables.profiles[0], np.zeros(len(modules))
@@ -67,8 +76,7 @@ def _promise(tables: Tables, modules: list[np.ndarray]) -> np.ndarray:
         for start in range(0, len(stack), MODULES_PER_BATCH):
             batch = slice(start, start + MODULES_PER_BATCH)
             rows = profiles[stack[batch]]
-            nearest = np.argpartition(_centres(rows) @ profiles.T, -NEAREST)[:, -NEAREST:]
-            around = factor_evidence(profiles[nearest], *search)
+            around = factor_evidence(profiles[_highest(_centres(rows) @ profiles.T)], *search)
             promise[positions[batch]] = best_evidence(rows, *search) + NEAREST_WEIGHT * around
     return promise
 

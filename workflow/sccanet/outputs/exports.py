@@ -1,11 +1,13 @@
-"""Results in the formats of other programs."""
+"""Results as files, also in the formats of other programs."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from sccanet.outputs.atomic import write_text
+from sccanet.outputs.forks import side_by_side
 from sccanet.outputs.markup import DECLARATION, escaped
 from sccanet.outputs.results import MethodTables
 from sccanet.outputs.tsv import write_tsv
@@ -59,21 +61,34 @@ def _graphml(nodes: pd.DataFrame, edges: pd.DataFrame) -> str:
     )
 
 
-def write_exports(folder: Path, tables: MethodTables) -> None:
-    """A workbook, gene sets, GraphML, and the node and edge tables that Cytoscape imports."""
+def _write_workbook(folder: Path, tables: MethodTables) -> None:
     sheets = {name: table for name, table in vars(tables).items() if name not in NOT_IN_WORKBOOK}
     if tables.programmes.empty:
         sheets = {name: table for name, table in sheets.items() if not name.startswith("programme")}
     write_workbook(folder / "tables.xlsx", sheets)
+
+
+def _write_gene_sets(folder: Path, tables: MethodTables) -> None:
     q_values = tables.module_summary.set_index("module")["q_value"].map("q={:.3g}".format)
     write_text(folder / "modules.gmt", _gmt(tables.modules, q_values.to_dict()))
     support = tables.programme_summary.set_index("programme")["support"]
     write_text(folder / "programmes.gmt", _gmt(tables.programmes, support.to_dict()))
-    nodes, edges = (
-        _nodes(tables),
-        tables.edges.rename(columns={"gene1": "source", "gene2": "target"}),
-    )
+
+
+def _write_network(folder: Path, tables: MethodTables) -> None:
+    """GraphML, and the node and edge tables that Cytoscape imports."""
+    nodes = _nodes(tables)
+    edges = tables.edges.rename(columns={"gene1": "source", "gene2": "target"})
     edges.insert(2, "interaction", edges["sign"].map({1: "positive", -1: "negative"}))
     write_tsv(folder / "cytoscape_nodes.tsv", nodes)
     write_tsv(folder / "cytoscape_edges.tsv", edges)
     write_text(folder / "network.graphml", _graphml(nodes, edges))
+
+
+def write_results(folder: Path, tables: MethodTables, threads: int) -> None:
+    """A method's tables, and their exports."""
+    tasks = [
+        partial(w, folder, tables) for w in (_write_workbook, _write_network, _write_gene_sets)
+    ]
+    tasks += [partial(write_tsv, folder / f"{name}.tsv", t) for name, t in vars(tables).items()]
+    side_by_side(tasks, threads)

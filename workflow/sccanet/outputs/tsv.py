@@ -35,14 +35,22 @@ def _cells(column: pd.Series) -> np.ndarray:
     return np.array([*texts, ""], object)[codes]
 
 
+def _lines(table: pd.DataFrame) -> str:
+    """Columns of numbers are formatted together, since eigengenes have thousands."""
+    numeric = np.array([dtype.kind == "f" for dtype in table.dtypes], bool)
+    cells = np.empty(table.shape, object)
+    numbers = table.iloc[:, numeric].to_numpy(float, na_value=np.nan)
+    cells[:, numeric] = _cells(pd.Series(numbers.ravel())).reshape(numbers.shape)
+    for position in np.flatnonzero(~numeric):
+        cells[:, position] = _cells(table.iloc[:, position])
+    return "".join("\t".join(row) + "\n" for row in cells.tolist())
+
+
 def write_tsv(path: Path | str, table: pd.DataFrame) -> None:
     with writing(path) as file:
         file.write(("\t".join(map(_text, table.columns)) + "\n").encode())
         for first in range(0, len(table), ROWS_AT_ONCE):
-            columns = [_cells(column) for _, column in table[first : first + ROWS_AT_ONCE].items()]
-            file.write(
-                "".join("\t".join(row) + "\n" for row in zip(*columns, strict=True)).encode()
-            )
+            file.write(_lines(table[first : first + ROWS_AT_ONCE]).encode())
 
 
 def read_tsv(path: Path | str) -> pd.DataFrame:

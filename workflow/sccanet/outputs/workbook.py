@@ -3,6 +3,7 @@
 The format is written directly: a spreadsheet library would take longer than the analysis.
 """
 
+import math
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -33,7 +34,7 @@ def _cell(value: object) -> str:
         return f'<c t="inlineStr"><is><t>{text}</t></is></c>' if text else "<c/>"
     if isinstance(value, bool):
         return f'<c t="b"><v>{value:d}</v></c>'
-    known = isinstance(value, int | float) and np.isfinite(value)
+    known = isinstance(value, int | float) and math.isfinite(value)
     return f"<c><v>{value:.9g}</v></c>" if known else "<c/>"
 
 

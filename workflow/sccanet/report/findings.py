@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -61,19 +62,22 @@ def _advice(summary: pd.DataFrame, genes: int, level: float) -> list[str]:
     return advice
 
 
-def _where(name: str, groups: Leaders, axis: Axis) -> Iterator[str]:
-    profile = groups.eigengenes[name] - groups.eigengenes[name].median()
-    tests = groups.traits[
-        (groups.traits["group"] == name) & (groups.traits["p_adjusted"] <= SIGNIFICANT)
-    ]
+def _best_tests(groups: Leaders, axis: Axis) -> dict[str, Any]:
+    """The row of each group's best trait, if that is significant."""
+    tests = groups.traits[groups.traits["p_adjusted"] <= SIGNIFICANT]
     tests = tests[(tests["trait"] != "condition") | ("condition" in axis.traits)]
-    if axis.kind != "cohort" or tests.empty:
+    return {str(test.group): test for test in tests.drop_duplicates("group").itertuples()}
+
+
+def _where(eigengene: pd.Series, test: Any, axis: Axis) -> Iterator[str]:
+    if axis.kind != "cohort" or test is None:
+        profile = eigengene - eigengene.median()
         word, side = (
             ("highest", profile) if profile.max() >= -profile.min() / 2 else ("lowest", -profile)
         )
         peaks = side[side >= NEAR_PEAK * side.max()].nlargest(2).index
         yield f"{word} in {' and '.join(peaks)}"
-    for test in tests.head(1).itertuples():
+    if test is not None:
         if test.test.startswith("correlation"):
             way = "rises" if test.effect > 0 else "falls"
             yield f"{way} with {test.trait} (r = {test.effect:.2f})"
@@ -84,14 +88,14 @@ def _where(name: str, groups: Leaders, axis: Axis) -> Iterator[str]:
 
 
 def leads(groups: Leaders, axis: Axis, level: float = 1) -> list[Lead]:
-    found = []
+    found, tests = [], _best_tests(groups, axis)
     for name, row in groups.summary.iterrows():
         what = (
             f"{row['name']} (adjusted p = {row['p_adjusted']:.0e})"
             if row["name"]
             else f"around {row['hubs']}"
         )
-        where = "; ".join(_where(name, groups, axis))
+        where = "; ".join(_where(groups.eigengenes[name], tests.get(name), axis))
         found.append(Lead(name, int(row["size"]), what, where, row["q_value"] > level))
     return found
 

@@ -6,7 +6,7 @@ Works on partly whitened condition means, so replicates never count as observati
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, betaincinv
 
 from sccanet.model.whitening import effective_dimensions, partly_whitened
 from sccanet.stats.evidence import log_choices
@@ -30,6 +30,14 @@ class Addition(NamedTuple):
 def _tail(explained: np.ndarray, terms: int, dimensions: float) -> np.ndarray:
     """P(R² ≥ explained) for an independent gene and `terms` regressors."""
     return betainc((dimensions - terms) / 2, terms / 2, np.clip(1 - explained, 1e-12, 1))
+
+
+def _tail_below(explained: np.ndarray, terms: int, dimensions: float, most: float) -> np.ndarray:
+    """The tail where it is `most` or less, and else 1, which spares most of the slow function."""
+    least = 1 - betaincinv((dimensions - terms) / 2, terms / 2, min(most, 1))
+    p, hopeful = np.ones(len(explained)), explained >= least
+    p[hopeful] = _tail(explained[hopeful].astype(float), terms, dimensions)
+    return p
 
 
 class Expander:
@@ -62,12 +70,11 @@ class Expander:
         adjusted = 1 - (1 - jointly) * self.dimensions / (self.dimensions - terms)
         explained = np.maximum(on_factor, adjusted)
         close = np.flatnonzero(explained >= MIN_EXPLAINED)
-        p = np.minimum(
-            _tail(on_factor[close].astype(float), 1, self.dimensions),
-            _tail(jointly[close].astype(float), terms, self.dimensions),
-        )
         # Two tests for each gene; the genes that are not close count as tests with p = 1.
-        q = benjamini_hochberg(2 * p * (len(explained) - len(members)) / max(len(close), 1))
+        price = 2 * max(len(explained) - len(members), 1) / max(len(close), 1)
+        tests = ((on_factor[close], 1), (jointly[close], terms))
+        tails = (_tail_below(*test, self.dimensions, self.fdr / price) for test in tests)
+        q = benjamini_hochberg(price * np.minimum(*tails))
         found = zip(close[q <= self.fdr], q[q <= self.fdr], strict=True)
         return [Addition(int(g), "regression", float(explained[g]), float(v)) for g, v in found]
 
@@ -96,9 +103,10 @@ class Expander:
         partners, left = np.zeros((steps, len(targets)), int), np.ones((steps + 1, len(targets)))
         basis: list[np.ndarray] = []
         for step in range(steps):
-            partners[step] = (np.square(residual @ self.columns) / np.maximum(free, 1e-4)).argmax(
-                axis=1
-            )
+            gains = residual @ self.columns
+            gains *= gains
+            gains /= free
+            partners[step] = gains.argmax(axis=1)
             new = z[partners[step]]
             for old in basis:
                 new = new - old * (new * old).sum(axis=1, keepdims=True)
@@ -107,5 +115,7 @@ class Expander:
             residual = residual - new * (new * residual).sum(axis=1, keepdims=True)
             left[step + 1] = np.maximum(np.square(residual).sum(axis=1), 1e-9)
             if step + 1 < steps:
-                free -= np.square(new @ self.columns)
+                taken = np.matmul(new, self.columns, out=gains)
+                free -= np.square(taken, out=taken)
+                np.maximum(free, 1e-4, out=free)
         return partners, left
