@@ -27,7 +27,10 @@ def decimal_mark(cells: Iterable[str], delimiter: str, place: str, setting: str)
     if chosen := {"point": ".", "comma": ","}.get(setting):
         return chosen
     unsure, whole, marked = {}, 0, 0
-    for cell in filter(looks_numeric, cells):
+    for cell in cells:
+        whole += cell.isdecimal()  # the quick way through a table of counts
+        if cell.isdecimal() or not looks_numeric(cell):
+            continue
         cell = cell.translate(SPELLING)
         marks = re.findall("[.,]", cell)
         if len(marks) > 1:
