@@ -35,5 +35,7 @@ def main(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
+    if not all(Path(name, "workflow/sccanet").is_dir() for name in sys.argv[1:]):
+        sys.exit(__doc__)  # or the installed version would be measured under that name
     with tempfile.TemporaryDirectory() as temporary:
         main(Path(temporary))
