@@ -120,12 +120,12 @@ def gene_names(grid: Grid, ids: int, samples: Collection[int]) -> tuple[list[str
     """Each row's gene, as for a transcript, and its symbol; "" where the table gives none."""
     others = {i: cells for i, cells in grid.text.items() if i != ids and i not in samples}
     keys = {i: column_key(grid.header[i]).removesuffix("s") for i in others}
-    gene_headers = set(GENE_HEADERS) - {"locus"}  # Cufflinks gives a position there
     symbols = [i for name in SYMBOL_HEADERS for i in others if keys[i] == column_key(name)]
     genes = [
         i for i in others if _share(STABLE_ID, others[i]) > 0.5 and _distinct(others[i]) > 0.05
     ]
-    genes += [i for i in others if keys[i] in map(column_key, gene_headers)]
+    # Without its s, "locus" matches no header, and rightly: Cufflinks gives a position there.
+    genes += [i for i in others if keys[i] in map(column_key, GENE_HEADERS)]
     symbols += [
         i
         for i, cells in others.items()

@@ -28,8 +28,10 @@ def decimal_mark(cells: Iterable[str], delimiter: str, place: str, setting: str)
         return chosen
     unsure, whole, marked = {}, 0, 0
     for cell in cells:
-        whole += cell.isdecimal()  # the quick way through a table of counts
-        if cell.isdecimal() or not looks_numeric(cell):
+        if cell.isdecimal():  # the quick way through a table of counts
+            whole += 1
+            continue
+        if not looks_numeric(cell):
             continue
         cell = cell.translate(SPELLING)
         marks = re.findall("[.,]", cell)

@@ -114,9 +114,7 @@ def read_cells(
 ) -> Cells:
     content, preamble = unpacked(path), []
     if content.startswith(ZIP):
-        # The worksheet is chosen now, so that the choice is on record when this returns.
         rows, delimiter = worksheet_rows(path, content, decoder, sheet, single_column), ""
-        rows = chain(list(islice(rows, 1)), rows)
     else:
         text = decoder.text(path, content)
         if text[:100].lstrip('"\n').startswith("!") and len(parts := GEO_TABLE.split(text)) > 1:

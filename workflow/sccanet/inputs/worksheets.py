@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
@@ -42,12 +43,29 @@ def _page_with_data(path: Path, pages: list[Any], decoder: Decoder, single_colum
     return tables[0]
 
 
+@contextmanager
+def _as_xlsx(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except SccanetError:
+        raise
+    except Exception as error:  # openpyxl raises many kinds on a damaged file
+        raise SccanetError(f"{path}: cannot be read as xlsx ({error}). Save it again.") from None
+
+
+def _rows(path: Path, page: Any) -> Iterator[tuple[int, list[str]]]:
+    with _as_xlsx(path):
+        for line, values in enumerate(page.values, 1):
+            yield line, [_cell_text(value) for value in values]
+
+
 def worksheet_rows(
     path: Path, content: bytes, decoder: Decoder, name: str | None, single_column: bool
 ) -> Iterator[tuple[int, list[str]]]:
+    """The worksheet is chosen at once, and its rows are read as they are asked for."""
     from openpyxl import load_workbook
 
-    try:
+    with _as_xlsx(path):
         with warnings.catch_warnings(action="ignore"):
             book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         if name is not None and name not in book.sheetnames:
@@ -58,10 +76,4 @@ def worksheet_rows(
         pages = [book[name]] if name else book.worksheets
         for page in pages:
             page.reset_dimensions()  # some programs store a wrong size
-        page = _page_with_data(path, pages, decoder, single_column)
-        for line, values in enumerate(page.values, 1):
-            yield line, [_cell_text(value) for value in values]
-    except SccanetError:
-        raise
-    except Exception as error:  # openpyxl raises many kinds on a damaged file
-        raise SccanetError(f"{path}: cannot be read as xlsx ({error}). Save it again.") from None
+        return _rows(path, _page_with_data(path, pages, decoder, single_column))
