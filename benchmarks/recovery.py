@@ -16,8 +16,8 @@ import pandas as pd
 from measure import CORES, show
 from sccanet import find_modules
 from sccanet.inputs.files import read_text
-from sccanet.outputs.results import MethodTables
-from sccanet.outputs.tsv import read_tsv
+from sccanet.storage.results import MethodTables
+from sccanet.storage.tsv import read_tsv
 from scores import pair_jaccard, score_modules
 
 SEEDS, LEVEL, PRESERVED = (1, 2), 0.1, 0.05

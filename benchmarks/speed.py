@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from measure import BOTH, measure, run_sccanet, run_wgcna, show
-from sccanet.orchestration.warm import PRELOADED
+from sccanet.orchestration.fork_server import PRELOADED
 
 USED = re.compile(r"Used ([\d.]+) CPU seconds")
 
@@ -29,7 +29,7 @@ def breakdown(out: Path) -> pd.DataFrame:
         for log, used in logs.items()
         if used
     ]
-    library = f"from sccanet.orchestration.warm import preload; [*map(preload, {PRELOADED})]"
+    library = f"from sccanet.orchestration.fork_server import preload; [*map(preload, {PRELOADED})]"
     for step, code in (
         ("start Snakemake", "import snakemake.cli"),
         ("import the libraries", library),

@@ -15,7 +15,11 @@ ALLOWED = {
     "inputs": set(),
     "network": BASE,
     "stats": BASE,
-    "gate": {"inputs", "model", "stats"},
+    "storage": {"model"},
+    "annotation": {"inputs", "model", "storage"},
+    "gate": {"inputs", "model", "stats", "annotation"},
+    "describe": BASE | {"stats", "storage", "scca", "annotation"},
+    "exports": {"storage", "orchestration"},
     "scca": METHOD,
     "multistart": METHOD,
     "baselines": METHOD,
@@ -24,7 +28,7 @@ ALLOWED = {
 
 @pytest.mark.parametrize("folder", ALLOWED)
 def test_a_folder_imports_only_those_below_it(folder):
-    sources = "".join(path.read_text() for path in (LIBRARY / folder).glob("*.py"))
+    sources = "".join(path.read_text() for path in (LIBRARY / folder).rglob("*.py"))
     imported = set(re.findall(r"(?:from|import) sccanet\.(\w+)", sources))
     assert imported
     assert {name for name in imported if (LIBRARY / name).is_dir()} <= ALLOWED[folder] | {folder}

@@ -4,7 +4,7 @@ import pytest
 
 from helpers import experiment
 from sccanet import SccanetError
-from sccanet.gate.given import given_tables
+from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.prepare import prepare
 from sccanet.gate.references import match_references
 from sccanet.settings import read_yaml, resolve
@@ -32,7 +32,7 @@ def spoilt(folder, name, text, mark):
 def read(folder, used=None):
     paths = {k: spoilt(folder, k, text, "%" if k == used else "@") for k, text in FILES.items()}
     settings = resolve(paths)
-    prepared = prepare(given_tables(settings), settings)
+    prepared = prepare(read_inputs(settings), settings)
     return prepared.data, match_references(prepared.data, prepared.rows, settings, prepared.remarks)
 
 

@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sccanet import SccanetError
-from sccanet.gate.given import given_tables
-from sccanet.gate.layout import lay_out
+from sccanet.gate.layout.input_tables import read_inputs
+from sccanet.gate.layout.matrix import lay_out
 from sccanet.inputs import limits
 from sccanet.settings import resolve
 
@@ -48,7 +48,7 @@ def read(folder, content, **options):
     settings = resolve(
         {"expression": folder / "table", "input": {"orientation": "genes_in_rows"} | options}
     )
-    given = given_tables(settings)
+    given = read_inputs(settings)
     matrix = lay_out(given, settings["input"], given.remarks)
     return SimpleNamespace(rows=matrix.ids, columns=list(matrix.traits.index), values=matrix.values)
 
@@ -135,7 +135,7 @@ def test_settings_resolve_what_is_ambiguous(tmp_path):
 def test_a_worksheet_of_notes_is_passed_over_and_that_is_said(tmp_path, order):
     pages = {"data": FRAME, "notes": pd.DataFrame(index=["Exported in May", "Values are log2"])}
     assert read(tmp_path, workbook(**{n: pages[n] for n in order})).values.tolist() == VALUES
-    given = given_tables(resolve({"expression": tmp_path / "table"}))
+    given = read_inputs(resolve({"expression": tmp_path / "table"}))
     assert "worksheet 'data'" in given.remarks.decisions[0]["what"]
 
 

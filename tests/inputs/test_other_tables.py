@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from sccanet import SccanetError
-from sccanet.gate.gene_index import GeneIndex
-from sccanet.gate.gene_sets import match_gene_sets
-from sccanet.gate.remarks import Remarks
-from sccanet.gate.sheet import find_sheet, sheet_traits
+from sccanet.annotation.gene_index import GeneIndex
+from sccanet.annotation.set_matching import match_gene_sets
+from sccanet.gate.layout.sheet import find_sheet, sheet_traits
 from sccanet.inputs.annotation import read_annotation, read_gene_list
 from sccanet.inputs.encodings import Decoder
 from sccanet.inputs.files import read_text
 from sccanet.inputs.gene_sets import read_lines, read_ontology
 from sccanet.inputs.table import read_cells
+from sccanet.remarks import Remarks
 from sccanet.settings import resolve
 
 GENES = ["AT1G00001", "AT1G00002", "AT1G00003", "AT1G00004"]

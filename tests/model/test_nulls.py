@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from helpers import ROOT, gate, planted
-from sccanet.model.tables import whitened_tables
+from sccanet.model.whitened_tables import whitened_tables
 from sccanet.model.whitening import standardised
 
 sys.path.append(str(ROOT / "benchmarks"))

@@ -8,16 +8,16 @@ from matplotlib.text import Text
 from scipy import sparse
 
 from helpers import gate, planted
+from sccanet.describe.method_tables import method_tables
+from sccanet.describe.overview import experiment_axis
 from sccanet.figures.drawing import method_figures
-from sccanet.figures.samples import sample_overview
+from sccanet.figures.sample_overview import sample_overview
 from sccanet.model.dataset import GeneSets, References
-from sccanet.model.found import Found, Programmes
 from sccanet.model.groups import membership
-from sccanet.outputs.overview import experiment_axis
-from sccanet.outputs.provenance import run_record
-from sccanet.outputs.tables import method_tables
+from sccanet.model.ranked_modules import Programmes, RankedModules
 from sccanet.report.page import Analysis, report_page
 from sccanet.settings import resolve
+from sccanet.storage.provenance import run_record
 
 SETTINGS = resolve({"methods": ["multistart"]})
 NO_TESTS = pd.DataFrame(columns=["trait", "p_value"])
@@ -30,7 +30,7 @@ def analysis_with(modules, size, genes, conditions=12, replicates=1, terms=5, **
     groups = list(np.arange(modules * size).reshape(modules, size))
     inside = membership(groups, genes)
     larger = [np.concatenate(groups[i : i + 10]) for i in range(0, min(modules, 1000), 10)]
-    found = Found(
+    found = RankedModules(
         np.r_[np.arange(modules).repeat(size), np.full(genes - modules * size, -1)],
         *(np.ones(count) for count in (genes, modules, modules)),
         np.full(modules, ""),

@@ -11,8 +11,8 @@ import pytest
 
 from helpers import QUICK, ROOT, SHARED, needs_shared
 from sccanet import SccanetError, find_modules
+from sccanet.annotation.downloads import Source, fetch
 from sccanet.study.arrays import merged_stresses
-from sccanet.study.downloads import Source, fetch
 from sccanet.study.proposition import weight_gaps
 from sccanet.study.real_data import paper_style_p
 from sccanet.study.scoring import score
@@ -151,7 +151,7 @@ def test_a_busy_server_is_asked_again_within_a_bound(
                 self.send_header("Retry-After", pending.pop(0))
             self.end_headers()
 
-    monkeypatch.setattr("sccanet.study.downloads.time.sleep", slept.append)
+    monkeypatch.setattr("sccanet.annotation.downloads.time.sleep", slept.append)
     with HTTPServer(("127.0.0.1", 0), Busy) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         source = Source(

@@ -15,16 +15,16 @@ import yaml
 from helpers import ROOT, best_jaccard, execute, groups_of, planted, sccanet, write_inputs
 from sccanet import load_results
 from sccanet.model.dataset import Dataset, References
-from sccanet.model.found import Found
-from sccanet.model.tables import Model
+from sccanet.model.ranked_modules import RankedModules
+from sccanet.model.whitened_tables import TablesByMethod
+from sccanet.multistart.co_selection import CoSelection
 from sccanet.multistart.modules import multistart_modules
-from sccanet.multistart.records import CoSelection
 from sccanet.network.neighbourhoods import build_model
-from sccanet.outputs.records import load
 from sccanet.scca.modules import scca_modules
-from sccanet.scca.records import Plan, Selection, Weights
 from sccanet.scca.search import select
+from sccanet.scca.stages import Plan, Selection, Weights
 from sccanet.settings import read_yaml, resolve
+from sccanet.storage.npz import load
 
 STORED = ROOT / "tests/data/format_1"
 SMALL = {"scca": {"stages": [[0.7]]}, "knorm": {"enabled": False}}
@@ -150,7 +150,7 @@ def test_a_config_a_result_folder_and_weights_of_format_1_open():
         stored = groups_of(results[method].modules)
         shared = [stored[0] & set(data.genes[genes]) for genes in again.modules().values()]
         assert max(shared[:2], key=len) >= {"g0000", "g0001", "g0002"}
-        kept = load(work / method / "modules.npz", Found).modules().values()
+        kept = load(work / method / "modules.npz", RankedModules).modules().values()
         assert [set(data.genes[genes]) for genes in kept] == stored
     assert load(stage / "selection.npz", Selection).following is None
     assert load(work / "references.npz", References).gene_sets.members.nnz
@@ -167,7 +167,7 @@ def test_a_folder_of_format_1_can_be_run_again(tmp_path):
 def test_a_result_folder_and_weights_of_format_2_open():
     out = STORED.with_name("format_2") / "out"
     results, work = load_results(out), out / "work"
-    data, model = load(work / "data.npz", Dataset), load(work / "model.npz", Model)
+    data, model = load(work / "data.npz", Dataset), load(work / "model.npz", TablesByMethod)
     counts = load(work / "multistart/fits/b0.npz", CoSelection)
     again = multistart_modules(data, model.wide, counts, results.settings["clustering"])
     assert set(data.genes[again.modules()["M1"]]) == groups_of(results["multistart"].modules)[0]

@@ -17,8 +17,8 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from helpers import best_jaccard, groups_of, planted, sccanet, write_inputs
 from sccanet import find_modules, load_results
-from sccanet.outputs.provenance import sha256
-from sccanet.outputs.tsv import write_tsv
+from sccanet.storage.provenance import sha256
+from sccanet.storage.tsv import write_tsv
 
 HOSTILE = ["</script><script>alert(1)</script>", "=1+1", "a; rm x", '$\\frac{"q" {0}$', "NA", "007"]
 AWKWARD = "my 'own' \"data\" {x} $(touch pwned); é"

@@ -15,7 +15,7 @@ rule prepare:
     resources:
         **JOBS.needs("read"),
     params:
-        **JOBS.tracking((*DATA_FILES, "input", "filter"), "inputs", "gate", "model"),
+        **JOBS.tracking((*DATA_FILES, "input", "filter"), "inputs", "gate", "annotation", "model"),
         stamps=JOBS.file_stamps(DATA_FILES),
     script:
         "../scripts/prepare.py"

@@ -28,7 +28,7 @@ rule describe:
     resources:
         **JOBS.needs("tables"),
     params:
-        **JOBS.tracking(TABLE_KEYS, "stats", "outputs"),
+        **JOBS.tracking(TABLE_KEYS, "stats", "describe", "exports", "storage"),
     script:
         "../scripts/describe_method.py"
 
@@ -116,6 +116,6 @@ rule write_report:
         **JOBS.needs("tables"),
     params:
         settings=lambda wildcards: RUNS[wildcards.run],
-        code=code_hash("report", "report/templates"),
+        code=code_hash("report"),
     script:
         "../scripts/write_report.py"

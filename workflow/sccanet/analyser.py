@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from sccanet.baselines.correlation import baseline_modules
 from sccanet.model.dataset import Dataset
-from sccanet.model.found import Found
+from sccanet.model.ranked_modules import RankedModules
 from sccanet.multistart.fits import fit_rounds
 from sccanet.multistart.modules import multistart_modules
 from sccanet.network.neighbourhoods import build_model
@@ -31,7 +31,7 @@ class Analyser:
             self._done[key] = step()
         return self._done[key]
 
-    def find(self, method: str, settings: Settings) -> Found:
+    def find(self, method: str, settings: Settings) -> RankedModules:
         data, threads = self.data.for_method(method), self.threads
         model = self._once(settings, [NULLS], lambda: build_model(self.data, settings, threads))
         tables = model.for_method(method)

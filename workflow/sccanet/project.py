@@ -15,6 +15,7 @@ def code_hash(*parts: str) -> str:
     digest = hashlib.sha256()
     for part in parts:
         path = PACKAGE / part
-        for source in sorted(path.glob("[!._]*.*")) if path.is_dir() else [path]:
-            digest.update(source.read_bytes())
+        for source in sorted(path.rglob("[!._]*.*")) if path.is_dir() else [path]:
+            if "__pycache__" not in source.parts:
+                digest.update(source.read_bytes())
     return digest.hexdigest()[:16]

@@ -2,8 +2,8 @@ from job import running
 
 import stored
 from sccanet.baselines.correlation import baseline_modules
-from sccanet.outputs.records import load, save
 from sccanet.scca.normalisation import Knorm
+from sccanet.storage.npz import load, save
 
 with running(globals()) as job:
     method, own = (

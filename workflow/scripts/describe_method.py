@@ -3,16 +3,16 @@ from pathlib import Path
 from job import running
 
 import stored
+from sccanet.describe.method_tables import method_tables
+from sccanet.exports.result_files import write_results
 from sccanet.model.dataset import Dataset, References, Rows
-from sccanet.model.found import Found
-from sccanet.outputs.exports import write_results
-from sccanet.outputs.records import load
-from sccanet.outputs.tables import method_tables
+from sccanet.model.ranked_modules import RankedModules
+from sccanet.storage.npz import load
 
 with running(globals()) as job:
     tables = method_tables(
         job.wildcards.method,
-        load(job.input.found, Found),
+        load(job.input.found, RankedModules),
         load(job.input.data, Dataset),
         load(job.input.rows, Rows),
         stored.samples(job),

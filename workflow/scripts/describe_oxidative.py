@@ -2,7 +2,7 @@ from pathlib import Path
 
 from job import running
 
-from sccanet.outputs.tsv import write_tsv
+from sccanet.storage.tsv import write_tsv
 from sccanet.study.arrays import oxidative_samples, probe_map
 
 with running(globals()) as job:

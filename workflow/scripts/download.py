@@ -2,7 +2,7 @@ from pathlib import Path
 
 from job import running
 
-from sccanet.study.downloads import fetch, listed_source
+from sccanet.annotation.downloads import fetch, listed_source
 
 with running(globals()) as job:
     source = listed_source(job.wildcards.name)

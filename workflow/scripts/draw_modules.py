@@ -5,13 +5,13 @@ from job import running
 import stored
 from sccanet.figures.drawing import draw_all, method_figures
 from sccanet.model.dataset import Dataset
-from sccanet.model.found import Found
-from sccanet.outputs.records import load
-from sccanet.outputs.results import MethodTables
+from sccanet.model.ranked_modules import RankedModules
+from sccanet.storage.npz import load
+from sccanet.storage.results import MethodTables
 
 with running(globals()) as job:
     folder, settings = Path(job.output[0]).parent, job.params.settings
     data = load(job.input.data, Dataset).for_method(job.wildcards.method)
-    results = (load(job.input.found, Found), MethodTables.read(folder.parent))
+    results = (load(job.input.found, RankedModules), MethodTables.read(folder.parent))
     figures = method_figures(data, stored.samples(job), *results, settings)
     draw_all(figures, folder, settings["figures"], job.threads)

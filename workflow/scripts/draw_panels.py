@@ -2,10 +2,10 @@ from job import running
 
 import pandas as pd
 
+from sccanet.describe.penalties import penalty_table
 from sccanet.orchestration.runs import PANELS, panel_folder
-from sccanet.outputs.penalties import penalty_table
-from sccanet.outputs.records import load
-from sccanet.scca.records import Selection, Weights
+from sccanet.scca.stages import Selection, Weights
+from sccanet.storage.npz import load
 from sccanet.study import plots, summaries
 
 with running(globals()) as job:

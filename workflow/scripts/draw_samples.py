@@ -1,11 +1,11 @@
 from job import running
 
 import stored
-from sccanet.figures.samples import sample_overview
+from sccanet.figures.sample_overview import sample_overview
 from sccanet.figures.style import save_figure
 from sccanet.model.dataset import Dataset
-from sccanet.outputs.records import load
-from sccanet.outputs.tsv import read_tsv
+from sccanet.storage.npz import load
+from sccanet.storage.tsv import read_tsv
 
 with running(globals()) as job:
     data, look = load(job.input.data, Dataset), job.params.settings["figures"]

@@ -2,14 +2,14 @@ from pathlib import Path
 
 from job import running
 
-from sccanet.model.tables import Model
+from sccanet.model.whitened_tables import TablesByMethod
+from sccanet.multistart.co_selection import CoSelection
 from sccanet.multistart.fits import fit_rounds
-from sccanet.multistart.records import CoSelection
-from sccanet.outputs.partials import content_key, save_subsamples
-from sccanet.outputs.records import load
+from sccanet.storage.npz import load
+from sccanet.storage.partials import content_key, save_subsamples
 
 with running(globals()) as job:
-    tables, seed = load(job.input.model, Model).wide, job.params.settings["seed"]
+    tables, seed = load(job.input.model, TablesByMethod).wide, job.params.settings["seed"]
     save_subsamples(
         Path(job.output[0]),
         CoSelection,

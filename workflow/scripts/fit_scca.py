@@ -3,8 +3,8 @@ from pathlib import Path
 from job import running
 
 import stored
-from sccanet.outputs.partials import content_key, save_subsamples
-from sccanet.scca.records import Weights
+from sccanet.scca.stages import Weights
+from sccanet.storage.partials import content_key, save_subsamples
 
 with running(globals()) as job:
     search, plan, points = stored.search(job), stored.plan(job), range(*job.params.points)

@@ -16,7 +16,7 @@ LIBRARY = Path(__file__).resolve().parents[1]
 if (LIBRARY / "sccanet").is_dir():  # a checkout runs its own code, installed or not
     sys.path.insert(0, str(LIBRARY))
 
-from sccanet.orchestration.warm import ONE_BLAS_THREAD, hand_over  # noqa: E402
+from sccanet.orchestration.fork_server import ONE_BLAS_THREAD, hand_over  # noqa: E402
 
 hand_over()
 os.environ.update(ONE_BLAS_THREAD)  # our own threads do the work, and round the same at any count

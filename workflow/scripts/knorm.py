@@ -1,8 +1,8 @@
 from job import running
 
 from sccanet.model.dataset import Dataset
-from sccanet.outputs.records import load, save
 from sccanet.scca.normalisation import normalise
+from sccanet.storage.npz import load, save
 
 with running(globals()) as job:
     data = load(job.input.data, Dataset).for_method("scca")

@@ -3,13 +3,13 @@ from dataclasses import asdict
 from job import running
 
 from sccanet.gate.references import match_references
-from sccanet.gate.remarks import Remarks
 from sccanet.model.dataset import Dataset, Rows
 from sccanet.orchestration.closing import tell_understood
-from sccanet.outputs.atomic import write_json
-from sccanet.outputs.provenance import checksums
-from sccanet.outputs.records import load, save
+from sccanet.remarks import Remarks
 from sccanet.settings import REFERENCE_FILES
+from sccanet.storage.atomic import write_json
+from sccanet.storage.npz import load, save
+from sccanet.storage.provenance import checksums
 
 with running(globals()) as job:
     settings, remarks = job.params.settings, Remarks()

@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import running
 
-from sccanet.outputs.atomic import write_text
-from sccanet.outputs.tsv import write_tsv
+from sccanet.storage.atomic import write_text
+from sccanet.storage.tsv import write_tsv
 from sccanet.study.arrays import gene_symbols, merged_stresses
 
 with running(globals()) as job:

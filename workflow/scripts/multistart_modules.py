@@ -1,9 +1,9 @@
 from job import running
 
 import stored
+from sccanet.multistart.co_selection import CoSelection
 from sccanet.multistart.modules import multistart_modules
-from sccanet.multistart.records import CoSelection
-from sccanet.outputs.records import load, save
+from sccanet.storage.npz import load, save
 
 with running(globals()) as job:
     counts = CoSelection.joined(load(path, CoSelection) for path in job.input.partials)

@@ -1,7 +1,7 @@
 from job import running
 
 import stored
-from sccanet.outputs.records import save
+from sccanet.storage.npz import save
 
 with running(globals()) as job:
     save(job.output[0], stored.search(job).plan(None, job.threads))

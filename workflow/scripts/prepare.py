@@ -1,17 +1,17 @@
 from job import running
 
-from sccanet.gate.given import given_tables
+from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.prepare import prepare
 from sccanet.orchestration.closing import tell_understood
-from sccanet.outputs.atomic import write_json
-from sccanet.outputs.provenance import checksums
-from sccanet.outputs.records import save
-from sccanet.outputs.tsv import write_tsv
 from sccanet.settings import DATA_FILES
+from sccanet.storage.atomic import write_json
+from sccanet.storage.npz import save
+from sccanet.storage.provenance import checksums
+from sccanet.storage.tsv import write_tsv
 
 with running(globals()) as job:
     settings = job.params.settings
-    prepared = prepare(given_tables(settings), settings)
+    prepared = prepare(read_inputs(settings), settings)
     tell_understood(prepared.remarks.notes, most=7)
     save(job.output.data, prepared.data)
     save(job.output.rows, prepared.rows)

@@ -1,11 +1,11 @@
 from job import running
 
 import stored
-from sccanet.outputs.penalties import penalty_table
-from sccanet.outputs.records import load, save
-from sccanet.outputs.tsv import write_tsv
+from sccanet.describe.penalties import penalty_table
 from sccanet.scca.modules import scca_modules
-from sccanet.scca.records import Selection
+from sccanet.scca.stages import Selection
+from sccanet.storage.npz import load, save
+from sccanet.storage.tsv import write_tsv
 
 with running(globals()) as job:
     stages, method = [load(path, Selection) for path in job.input.stages], job.wildcards.method

@@ -1,6 +1,6 @@
 from job import running
 
-from sccanet.outputs.tsv import write_tsv
+from sccanet.storage.tsv import write_tsv
 from sccanet.study.scoring import run_experiment
 
 with running(globals()) as job:

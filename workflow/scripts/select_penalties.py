@@ -2,8 +2,8 @@ from job import running
 
 import stored
 from sccanet.orchestration.grain import blocks, subsample_blocks
-from sccanet.outputs.records import load, save
-from sccanet.scca.records import Weights
+from sccanet.scca.stages import Weights
+from sccanet.storage.npz import load, save
 
 with running(globals()) as job:
     paths, height = list(job.input.partials), len(subsample_blocks(job.params.settings))

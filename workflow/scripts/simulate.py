@@ -1,7 +1,7 @@
 from job import running
 
-from sccanet.outputs.atomic import write_text
-from sccanet.outputs.tsv import write_tsv
+from sccanet.storage.atomic import write_text
+from sccanet.storage.tsv import write_tsv
 from sccanet.study.simulate import simulate
 
 with running(globals()) as job:

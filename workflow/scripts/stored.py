@@ -3,23 +3,23 @@
 from typing import TYPE_CHECKING, Any
 
 from sccanet.model.dataset import Dataset
-from sccanet.model.tables import Model, Tables
-from sccanet.outputs.atomic import read_json
-from sccanet.outputs.records import load
+from sccanet.model.whitened_tables import TablesByMethod, WhitenedTables
+from sccanet.storage.atomic import read_json
+from sccanet.storage.npz import load
 
 if TYPE_CHECKING:
-    from sccanet.scca.records import Plan
     from sccanet.scca.search import Search
-    from sccanet.stats.samples import Samples
+    from sccanet.scca.stages import Plan
+    from sccanet.stats.sample_traits import Samples
 
 
-def data_and_tables(job: Any, method: str) -> tuple[Dataset, Tables]:
-    data, model = load(job.input.data, Dataset), load(job.input.model, Model)
+def data_and_tables(job: Any, method: str) -> tuple[Dataset, WhitenedTables]:
+    data, model = load(job.input.data, Dataset), load(job.input.model, TablesByMethod)
     return data.for_method(method), model.for_method(method)
 
 
 def samples(job: Any) -> "Samples":
-    from sccanet.stats.samples import Samples
+    from sccanet.stats.sample_traits import Samples
 
     return Samples.from_plain(read_json(job.input.gate)["samples"])
 
@@ -33,7 +33,7 @@ def search(job: Any) -> "Search":
 
 
 def plan(job: Any) -> "Plan":
-    from sccanet.scca.records import Plan, Selection
+    from sccanet.scca.stages import Plan, Selection
 
     following = job.wildcards.stage != "1" and load(job.input.plan, Selection).following
     return following or load(job.input.plan, Plan)

@@ -2,7 +2,7 @@ from job import running
 
 import pandas as pd
 
-from sccanet.outputs.tsv import read_tsv, write_tsv
+from sccanet.storage.tsv import read_tsv, write_tsv
 from sccanet.study import plots, summaries
 from sccanet.study.proposition import weight_gaps
 

@@ -2,8 +2,8 @@ from pathlib import Path
 
 from job import running
 
-from sccanet.outputs.atomic import write_text
-from sccanet.outputs.tsv import read_tsv
+from sccanet.storage.atomic import write_text
+from sccanet.storage.tsv import read_tsv
 from sccanet.study.page import paper_page
 
 with running(globals()) as job:

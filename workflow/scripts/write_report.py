@@ -3,16 +3,16 @@ from pathlib import Path
 from job import running
 
 import stored
+from sccanet.describe.gene_tables import filter_table
 from sccanet.model.dataset import Dataset, Rows
-from sccanet.model.found import Found
-from sccanet.model.tables import Model
-from sccanet.outputs.atomic import read_json, write_json, write_text
-from sccanet.outputs.gene_tables import filter_table
-from sccanet.outputs.provenance import run_record
-from sccanet.outputs.records import load
-from sccanet.outputs.results import MethodTables
-from sccanet.outputs.tsv import read_tsv, write_tsv
+from sccanet.model.ranked_modules import RankedModules
+from sccanet.model.whitened_tables import TablesByMethod
 from sccanet.report.page import Analysis, report_page
+from sccanet.storage.atomic import read_json, write_json, write_text
+from sccanet.storage.npz import load
+from sccanet.storage.provenance import run_record
+from sccanet.storage.results import MethodTables
+from sccanet.storage.tsv import read_tsv, write_tsv
 
 with running(globals()) as job:
     settings, folder = job.params.settings, Path(job.wildcards.run)
@@ -23,9 +23,9 @@ with running(globals()) as job:
         load(job.input.rows, Rows),
         stored.samples(job),
         read_tsv(job.input.samples),
-        load(job.input.model, Model).wide.neighbours[0].copy(),
+        load(job.input.model, TablesByMethod).wide.neighbours[0].copy(),
         {method: MethodTables.read(folder / method) for method in found},
-        {method: load(path, Found).notes.tolist() for method, path in found.items()},
+        {method: load(path, RankedModules).notes.tolist() for method, path in found.items()},
     )
     write_tsv(job.output.genes, filter_table(analysis.rows, analysis.data, settings["methods"]))
     write_text(job.output.page, report_page(analysis, folder))

@@ -9,8 +9,8 @@ from scipy.spatial.distance import squareform
 
 from sccanet.model.dataset import Dataset
 from sccanet.model.draws import stream, unit_rows
-from sccanet.model.found import Found
-from sccanet.model.tables import Tables
+from sccanet.model.ranked_modules import RankedModules
+from sccanet.model.whitened_tables import WhitenedTables
 from sccanet.network.dynamic_cut import hybrid_cut, tree_cut
 from sccanet.network.edge_weights import embedded, strongest_edges
 from sccanet.network.sbm import dense_blocks
@@ -48,8 +48,8 @@ def overlap_tree(overlap: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def baseline_modules(
-    method: str, data: Dataset, tables: Tables, whitening: np.ndarray, settings: Settings
-) -> Found:
+    method: str, data: Dataset, tables: WhitenedTables, whitening: np.ndarray, settings: Settings
+) -> RankedModules:
     options, everything = settings["clustering"], np.arange(len(data.genes))
     similarity = absolute_correlation(data, whitening)
     if method == "pearson.hc":

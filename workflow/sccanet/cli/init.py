@@ -8,12 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from sccanet.errors import SccanetError, listed
-from sccanet.gate.given import given_tables
-from sccanet.gate.layout import lay_out
+from sccanet.gate.layout.input_tables import read_inputs
+from sccanet.gate.layout.matrix import lay_out
 from sccanet.gate.prepare import prepare
-from sccanet.outputs.atomic import write_text
 from sccanet.project import ROOT
 from sccanet.settings import resolve
+from sccanet.storage.atomic import write_text
 
 EXAMPLE_SHEET = {"sample": ["control_r1", "control_r2", "cold_r1", "cold_r2"]}
 EXAMPLE_SHEET["condition"] = ["control", "control", "cold", "cold"]
@@ -28,7 +28,7 @@ def _inferred(expression: Path | None) -> tuple[pd.DataFrame, list[str]]:
     if expression is None:
         return pd.DataFrame(EXAMPLE_SHEET), []
     settings = resolve({"expression": expression})
-    given = given_tables(settings)
+    given = read_inputs(settings)
     try:
         prepared = prepare(given, settings)
     except SccanetError:  # the names are still worth having, and `sccanet check` says the rest

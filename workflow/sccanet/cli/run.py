@@ -10,9 +10,9 @@ from sccanet.inputs.files import first_bytes
 from sccanet.orchestration.closing import success_lines
 from sccanet.orchestration.lock import lock_folder
 from sccanet.orchestration.runs import DERIVED, DOWNLOADS, FILE_KEYS, check_inputs
-from sccanet.outputs.atomic import read_json, write_json
 from sccanet.project import ROOT
 from sccanet.settings import Settings, merged, nested, value_at
+from sccanet.storage.atomic import read_json, write_json
 
 
 def _with_absolute_paths(settings: Settings) -> Settings:

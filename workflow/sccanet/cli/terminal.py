@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TextIO
 
 from sccanet.orchestration.closing import ERROR_MARK, TOLD_MARK
-from sccanet.orchestration.warm import warm_process
+from sccanet.orchestration.fork_server import warm_process
 
 STAGES = {
     "Reading": ("download", "merge_stresses", "simulate", "prepare"),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from sccanet.describe.overview import ROWS, experiment_axis, leaders
 from sccanet.figures.eigengenes import eigengene_heatmap
 from sccanet.figures.enrichment import enrichment_dots
 from sccanet.figures.heatmap import module_heatmap
@@ -14,19 +15,18 @@ from sccanet.figures.profiles import module_profiles
 from sccanet.figures.style import save_figure, seaborn
 from sccanet.figures.traits import trait_heatmap
 from sccanet.model.dataset import Dataset
-from sccanet.model.found import Found
+from sccanet.model.ranked_modules import RankedModules
 from sccanet.model.whitening import partial_whitening, standardised
-from sccanet.outputs.forks import side_by_side
-from sccanet.outputs.overview import ROWS, experiment_axis, leaders
-from sccanet.outputs.results import MethodTables
+from sccanet.orchestration.forks import side_by_side
 from sccanet.settings import Settings
-from sccanet.stats.samples import Samples
+from sccanet.stats.sample_traits import Samples
+from sccanet.storage.results import MethodTables
 
 Drawings = dict[str, Callable[[], Figure]]
 
 
 def method_figures(
-    data: Dataset, samples: Samples, found: Found, tables: MethodTables, settings: Settings
+    data: Dataset, samples: Samples, found: RankedModules, tables: MethodTables, settings: Settings
 ) -> Drawings:
     groups, whitening = leaders(tables, ROWS), partial_whitening(standardised(data.values))
     axis = experiment_axis(samples, groups.traits)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from sccanet.describe.overview import Axis, Leaders, time_power, traits_by_strength
 from sccanet.figures import heat
 from sccanet.figures.heat import ROW
 from sccanet.figures.style import (
@@ -20,7 +21,6 @@ from sccanet.figures.style import (
     sheet,
     write,
 )
-from sccanet.outputs.overview import Axis, Leaders, time_power, traits_by_strength
 
 MOST_BARS, MOST_COLUMN_LABELS, TIME_PANELS = 5, 60, 6
 LIMIT = 2.5  # standard deviations at the ends of the colour scale

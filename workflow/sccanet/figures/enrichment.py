@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from sccanet.describe.overview import Leaders
 from sccanet.figures import heat
 from sccanet.figures.heat import ROW
 from sccanet.figures.style import (
@@ -15,7 +16,6 @@ from sccanet.figures.style import (
     sheet,
     write,
 )
-from sccanet.outputs.overview import Leaders
 
 MOST_DOT_GROUPS, TERMS_PER_GROUP = 14, 2
 

@@ -8,7 +8,7 @@ from matplotlib.patches import Rectangle
 
 from sccanet.figures.heat import colour_key
 from sccanet.figures.style import NO_GROUPS, RED, message_figure, panel, sheet, write
-from sccanet.model.found import Found
+from sccanet.model.ranked_modules import RankedModules
 
 MOST_LABELS, SIDE = 30, 5  # the side is in inches
 
@@ -25,7 +25,7 @@ def outline(axes: Axes, first: int, size: int) -> None:
     axes.add_patch(Rectangle(corner, size, size, fill=False, edgecolor=RED, linewidth=0.6))
 
 
-def module_heatmap(found: Found, most_genes: int) -> Figure:
+def module_heatmap(found: RankedModules, most_genes: int) -> Figure:
     modules = found.modules()
     if not modules:
         return message_figure(NO_GROUPS)

@@ -7,6 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
+from sccanet.describe.overview import Leaders
 from sccanet.figures.style import (
     MARKERS,
     NO_GROUPS,
@@ -22,8 +23,7 @@ from sccanet.figures.style import (
 )
 from sccanet.model.draws import unit_rows
 from sccanet.model.whitening import standardised
-from sccanet.outputs.overview import Leaders
-from sccanet.outputs.results import MethodTables
+from sccanet.storage.results import MethodTables
 
 MOST_MODULES, MOST_COLOURED, MOST_PER_PROGRAMME = 240, 16, 14
 NEIGHBOURS, STEPS, LINKED = 12, 250, 0.7

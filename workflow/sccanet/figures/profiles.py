@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from sccanet.describe.overview import Axis
 from sccanet.figures.style import BLUE, GREY, NO_GROUPS, ORANGE, clipped, message_figure, text_width
 from sccanet.model.dataset import Dataset
 from sccanet.model.whitening import standardised
-from sccanet.outputs.overview import Axis
-from sccanet.outputs.results import MethodTables
+from sccanet.storage.results import MethodTables
 
 MOST_MODULES, MOST_LINES = 32, 12  # the report draws every module
 COLUMNS = 4

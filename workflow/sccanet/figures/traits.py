@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from sccanet.describe.overview import Leaders, traits_by_strength
 from sccanet.figures import heat
 from sccanet.figures.heat import ROW
 from sccanet.figures.style import (
@@ -13,7 +14,6 @@ from sccanet.figures.style import (
     sheet,
     write,
 )
-from sccanet.outputs.overview import Leaders, traits_by_strength
 
 MOST_TRAITS = 24
 LEVELS = {0.05: "∗", 0.01: "∗∗", 0.001: "∗∗∗"}

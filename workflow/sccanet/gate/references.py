@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
+from sccanet.annotation.gene_index import GeneIndex
+from sccanet.annotation.naming import locate, report_matches
+from sccanet.annotation.set_matching import match_gene_sets
 from sccanet.errors import SccanetError
-from sccanet.gate.gene_index import GeneIndex
-from sccanet.gate.gene_sets import match_gene_sets
-from sccanet.gate.ids import locate, report_matches
-from sccanet.gate.remarks import Remarks
 from sccanet.inputs.annotation import read_gene_list
 from sccanet.inputs.encodings import Decoder
 from sccanet.inputs.gene_sets import read_lines, read_ontology
 from sccanet.model.dataset import Dataset, GeneSets, References, Rows, SecondData, Seeds
+from sccanet.remarks import Remarks
 from sccanet.settings import BASELINES, Settings, resolve
 
 MOST_BASELINE_GENES = 10_000
@@ -48,7 +48,9 @@ def _seeds(rows: Rows, path: Path, decoder: Decoder, remarks: Remarks) -> Seeds:
 
 def _second_data(rows: Rows, settings: Settings, remarks: Remarks) -> SecondData:
     """The second data set passes the same gate, with the default rules and no limit on genes."""
-    from sccanet.gate.given import given_tables  # these load pandas, which most runs can skip here
+    from sccanet.gate.layout.input_tables import (
+        read_inputs,  # these load pandas, which most runs can skip here
+    )
     from sccanet.gate.prepare import prepare
 
     files = {key: settings["preservation"][key] for key in ("expression", "samples")}
@@ -57,7 +59,7 @@ def _second_data(rows: Rows, settings: Settings, remarks: Remarks) -> SecondData
         "input": {"encoding": settings["input"]["encoding"]},
     }
     own = resolve(files | shared | {"filter": {"max_genes": None}})
-    second = prepare(given_tables(own), own, second=True)
+    second = prepare(read_inputs(own), own, second=True)
     remarks.notes += [f"Second data set: {note}" for note in second.remarks.notes]
     remarks.warnings += [f"Second data set: {warning}" for warning in second.remarks.warnings]
     index, usable, ours = _index(second.rows), second.rows.reasons == "", rows.reasons == ""

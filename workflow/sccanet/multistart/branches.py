@@ -8,7 +8,7 @@ from scipy.special import betainc
 
 from sccanet.model.draws import unit_rows
 from sccanet.model.groups import groups_of, labels_of
-from sccanet.model.tables import Tables
+from sccanet.model.whitened_tables import WhitenedTables
 from sccanet.model.whitening import first_axis
 from sccanet.network.average_linkage import average_linkage
 from sccanet.stats.evidence import best_evidence
@@ -55,7 +55,7 @@ def _has_parts(rows: np.ndarray, axis: np.ndarray, dimensions: float) -> bool:
     return mean_square > LEFTOVER * (1 / dimensions + 1 / (k - 1) ** 2)
 
 
-def _stands_apart(branch: _Branch, tables: Tables, table: int, tied: bool) -> bool:
+def _stands_apart(branch: _Branch, tables: WhitenedTables, table: int, tied: bool) -> bool:
     """`tied` branches are above the cut. The others must show that they are one factor."""
     profiles = tables.profiles[table]
     rows = profiles[branch.genes]
@@ -82,7 +82,7 @@ def _stands_apart(branch: _Branch, tables: Tables, table: int, tied: bool) -> bo
     return True
 
 
-def _completed(modules: list[list[int]], tables: Tables, table: int) -> list[np.ndarray]:
+def _completed(modules: list[list[int]], tables: WhitenedTables, table: int) -> list[np.ndarray]:
     """Add the stray genes that follow a module beyond chance, and nearly as its members do."""
     profiles = tables.profiles[table]
     by_chance = 1 - (STRAY_CHANCE / len(profiles)) ** (2 / max(tables.dimensions - 1, 1))
@@ -94,7 +94,7 @@ def _completed(modules: list[list[int]], tables: Tables, table: int) -> list[np.
 
 
 def whole_branches(
-    network: sparse.csr_array, among: np.ndarray, tables: Tables, table: int, cut: float
+    network: sparse.csr_array, among: np.ndarray, tables: WhitenedTables, table: int, cut: float
 ) -> list[np.ndarray]:
     """The largest branches that stand apart, in the average-linkage tree `among` some genes."""
     degrees = network.sum(axis=1)[among].tolist()

@@ -10,8 +10,8 @@ from sccanet.kernels.multistart import co_selection
 from sccanet.kernels.neighbours import ALIKE
 from sccanet.kernels.parallel import run_each
 from sccanet.model.draws import stream
-from sccanet.model.tables import Tables
-from sccanet.multistart.records import FOLDS, CoSelection
+from sccanet.model.whitened_tables import WhitenedTables
+from sccanet.multistart.co_selection import FOLDS, CoSelection
 
 STARTS_PER_TASK = 512
 SERIES = 128
@@ -53,7 +53,7 @@ def partitions(genes: int, seed: int, rounds: range) -> np.ndarray:
     return np.hstack(series)
 
 
-def fit_rounds(tables: Tables, seed: int, rounds: range, threads: int = 1) -> CoSelection:
+def fit_rounds(tables: WhitenedTables, seed: int, rounds: range, threads: int = 1) -> CoSelection:
     """Run some rounds. In each, every start has its own partition of its neighbours."""
     genes = tables.profiles.shape[1]
     sides, free, tight = partitions(genes, seed, rounds), [], []

@@ -7,12 +7,12 @@ from scipy import sparse
 
 from sccanet.kernels.parallel import run_each
 from sccanet.model.dataset import Dataset
-from sccanet.model.found import Found
 from sccanet.model.groups import labels_of
-from sccanet.model.tables import Tables
+from sccanet.model.ranked_modules import RankedModules
+from sccanet.model.whitened_tables import WhitenedTables
 from sccanet.multistart.branches import cosine_network, whole_branches
+from sccanet.multistart.co_selection import FOLDS, CoSelection, Layer
 from sccanet.multistart.programmes import find_programmes
-from sccanet.multistart.records import FOLDS, CoSelection, Layer
 from sccanet.multistart.relations import find_relations, with_relations
 from sccanet.network.average_linkage import clusters_above
 from sccanet.network.vote import stability
@@ -27,7 +27,7 @@ NO_MODULES = (
 
 
 def _cluster(
-    networks: Layer, candidates: np.ndarray, tables: Tables, table: int, options: Settings
+    networks: Layer, candidates: np.ndarray, tables: WhitenedTables, table: int, options: Settings
 ) -> tuple[list[np.ndarray], np.ndarray]:
     """Groups of `candidates` that stand apart stay whole, and the tight fits divide the others.
 
@@ -55,8 +55,8 @@ def _reported_network(networks: Layer, modules: list[np.ndarray]) -> sparse.csr_
 
 
 def multistart_modules(
-    data: Dataset, tables: Tables, counts: CoSelection, options: Settings, threads: int = 1
-) -> Found:
+    data: Dataset, tables: WhitenedTables, counts: CoSelection, options: Settings, threads: int = 1
+) -> RankedModules:
     """`options` are the settings under `clustering`."""
     everything, networks = np.arange(len(data.genes)), _networks(counts.layer(range(FOLDS)))
 

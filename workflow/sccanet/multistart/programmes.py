@@ -8,9 +8,9 @@ from scipy.special import betainc
 
 from sccanet.model.dataset import Dataset
 from sccanet.model.draws import unit_rows
-from sccanet.model.found import Found, Programmes
 from sccanet.model.groups import membership, stacks
-from sccanet.model.tables import Tables
+from sccanet.model.ranked_modules import Programmes, RankedModules
+from sccanet.model.whitened_tables import WhitenedTables
 from sccanet.model.whitening import first_axis, standardised
 from sccanet.stats.evidence import best_evidence, factor_evidence
 
@@ -68,7 +68,7 @@ def _highest(r: np.ndarray) -> np.ndarray:
     return places
 
 
-def _promise(tables: Tables, modules: list[np.ndarray]) -> np.ndarray:
+def _promise(tables: WhitenedTables, modules: list[np.ndarray]) -> np.ndarray:
     """Unlike the modules' own ranking, this one gives credit for lying along a trend."""
     profiles, promise = tables.profiles[0], np.zeros(len(modules))
     search = (len(profiles), tables.dimensions)
@@ -81,14 +81,14 @@ def _promise(tables: Tables, modules: list[np.ndarray]) -> np.ndarray:
     return promise
 
 
-def _grown(tables: Tables, core: np.ndarray) -> np.ndarray:
+def _grown(tables: WhitenedTables, core: np.ndarray) -> np.ndarray:
     """One step only: further steps drift from the module to the nearest broad trend."""
     r = tables.profiles[0] @ _centres(tables.profiles[0][core])
     level = max(SHARE_OF_CORE * np.median(r[core] ** 2), STANDARD_ERRORS / tables.dimensions**0.5)
     return np.union1d(core, np.flatnonzero(r >= level))
 
 
-def find_programmes(data: Dataset, tables: Tables, found: Found) -> Programmes:
+def find_programmes(data: Dataset, tables: WhitenedTables, found: RankedModules) -> Programmes:
     modules = list(found.modules().values())[: np.count_nonzero(found.flags == "")]
     order = np.argsort(-_promise(tables, modules), kind="stable")
     candidates = chain(

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from sccanet.model.groups import groups_of, labels_of
-from sccanet.model.tables import Tables
+from sccanet.model.whitened_tables import WhitenedTables
 from sccanet.stats.evidence import best_evidence, relation_evidence
 
 PARTNERS = 7  # a gene's strongest links among the free fits, of which two or three may explain it
@@ -30,7 +30,9 @@ def _left(correlation: np.ndarray, partners: tuple[int, ...]) -> np.ndarray:
     return 1 / np.linalg.inv(among)[:, 0, 0]
 
 
-def find_relations(network: sparse.csr_array, tables: Tables, table: int) -> list[np.ndarray]:
+def find_relations(
+    network: sparse.csr_array, tables: WhitenedTables, table: int
+) -> list[np.ndarray]:
     """Groups of three or four genes, of which all the others are needed to determine the first."""
     profiles, groups = tables.profiles[table], _strongest_links(network)
     groups = groups[
@@ -52,7 +54,7 @@ def find_relations(network: sparse.csr_array, tables: Tables, table: int) -> lis
 
 
 def with_relations(
-    modules: list[np.ndarray], relations: list[np.ndarray], tables: Tables, table: int
+    modules: list[np.ndarray], relations: list[np.ndarray], tables: WhitenedTables, table: int
 ) -> list[np.ndarray]:
     """Each relation joins the best module that it touches, if that is more than chance."""
     profiles = tables.profiles[table]

@@ -1,15 +1,17 @@
-"""Build the Model: whitening, null tables and each gene's neighbours, once for all methods."""
+"""Whitening, null tables and each gene's neighbours, once for all methods."""
 
 from sccanet.kernels.neighbours import find_neighbours
 from sccanet.model.dataset import Dataset
-from sccanet.model.tables import Model, Tables, whitened_tables
+from sccanet.model.whitened_tables import TablesByMethod, WhitenedTables, whitened_tables
 from sccanet.settings import Settings
 
 
-def build_model(data: Dataset, settings: Settings, threads: int = 1) -> Model:
-    def tables(own: Dataset) -> Tables:
+def build_model(data: Dataset, settings: Settings, threads: int = 1) -> TablesByMethod:
+    def tables(own: Dataset) -> WhitenedTables:
         null_tables = settings["significance"]["null_tables"]
         whitening, profiles = whitened_tables(own, null_tables, settings["seed"])
-        return Tables(whitening, profiles, *find_neighbours(profiles, threads))
+        return WhitenedTables(whitening, profiles, *find_neighbours(profiles, threads))
 
-    return Model(tables(data), None if data.narrow.all() else tables(data.for_method("scca")))
+    return TablesByMethod(
+        tables(data), None if data.narrow.all() else tables(data.for_method("scca"))
+    )

@@ -1,6 +1,6 @@
 """The stochastic block model, fitted by pseudo-likelihood (Amini et al. 2013).
 
-Given labels, each node's edge counts to the blocks are treated as an independent draw from a
+InputTables labels, each node's edge counts to the blocks are treated as an independent draw from a
 mixture: of Poissons (unconditional), or of multinomials given its degree (conditional, which
 allows unequal degrees in a block). EM fits the mixture, the labels are updated, and so on.
 """

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from sccanet.outputs.atomic import read_json
+from sccanet.storage.atomic import read_json
 
 ERROR_MARK, TOLD_MARK = "Error: ", "sccanet: "
 MOST_WARNINGS, MOST_FINDINGS = 4, 8

@@ -10,9 +10,9 @@ from typing import Any
 
 from sccanet.model.columns import COLUMNS
 from sccanet.orchestration import costs, grain, runs
-from sccanet.outputs.atomic import read_json
 from sccanet.project import code_hash
 from sccanet.settings import Settings, as_in_paper, stage_grids, subset
+from sccanet.storage.atomic import read_json
 
 STAGE = "{run}work/scca/stage{stage}/"
 EXPORTS = ["tables.xlsx", "modules.gmt", "programmes.gmt", "network.graphml"]

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from sccanet.outputs.overview import SIGNIFICANT, Axis, Leaders, leaders
-from sccanet.outputs.results import MethodTables
+from sccanet.describe.overview import SIGNIFICANT, Axis, Leaders, leaders
+from sccanet.storage.results import MethodTables
 
 HUGE_SHARE, HUGE_SIZE = 0.25, 30
 LEADS = 10

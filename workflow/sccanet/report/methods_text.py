@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from sccanet.gate.filters import gene_limits, thresholds
-from sccanet.gate.values import BY_RATIOS
+from sccanet.gate.values.filters import gene_limits, thresholds
+from sccanet.gate.values.scales import BY_RATIOS
 from sccanet.settings import BASELINES, Settings, as_in_paper, stage_grids
 
 CITATIONS = {

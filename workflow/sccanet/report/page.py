@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from sccanet.describe.gene_tables import SEEDS
+from sccanet.describe.overview import ROWS, Axis, experiment_axis, leaders
 from sccanet.model.dataset import Dataset, Rows
-from sccanet.outputs.gene_tables import SEEDS
-from sccanet.outputs.overview import ROWS, Axis, experiment_axis, leaders
-from sccanet.outputs.results import MethodTables
-from sccanet.outputs.tsv import read_tsv
 from sccanet.report.findings import Finding, finding
 from sccanet.report.methods_text import methods_paragraph
 from sccanet.report.payload import gene_payload, method_payload
-from sccanet.stats.samples import Samples
+from sccanet.stats.sample_traits import Samples
+from sccanet.storage.results import MethodTables
+from sccanet.storage.tsv import read_tsv
 
 TOLD_LEADS = 5
 

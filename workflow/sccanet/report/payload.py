@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sccanet.describe.overview import Axis, leaders
 from sccanet.model.dataset import Dataset, Rows
 from sccanet.model.whitening import standardised
-from sccanet.outputs.overview import Axis, leaders
-from sccanet.outputs.results import MethodTables
 from sccanet.report.findings import leads
+from sccanet.storage.results import MethodTables
 
 PROFILE_VALUES = 3_000_000  # one byte each. Beyond that, neighbouring conditions are averaged.
 LISTED_ROWS = 12_000  # of each kind of table, over all groups of a method

@@ -15,7 +15,7 @@ from sccanet.kernels.blocks import MAX_KEPT
 from sccanet.kernels.hub_fits import IN_X, IN_Y, OUT, fit_near_hubs
 from sccanet.kernels.nipals import EMPTY, UNCONVERGED
 from sccanet.model.draws import unit_rows
-from sccanet.model.tables import Tables
+from sccanet.model.whitened_tables import WhitenedTables
 from sccanet.network.average_linkage import clusters_above
 
 SEARCHED = 32  # genes around a hub, the hub included
@@ -30,7 +30,7 @@ HANGER_ON = 0.1  # of the weight of a group's heaviest gene, below which a membe
 class AllSamples:
     """What the subsamples of one table share."""
 
-    tables: Tables
+    tables: WhitenedTables
     table: int
     remaining: np.ndarray  # whether each gene is still in the search
     scale: float  # the score of a perfect correlation

@@ -9,14 +9,14 @@ from scipy import sparse
 
 from sccanet.model.dataset import Dataset
 from sccanet.model.draws import stream
-from sccanet.model.found import Found
 from sccanet.model.groups import Grouping
-from sccanet.model.tables import Tables
+from sccanet.model.ranked_modules import RankedModules
+from sccanet.model.whitened_tables import WhitenedTables
 from sccanet.network.edge_weights import edge_matrix, embedded, heaviest_genes, strongest_edges
 from sccanet.network.vote import majority_vote, stability
 from sccanet.network.ward import small_clusters
 from sccanet.scca.all_samples import recurring_groups
-from sccanet.scca.records import Selection
+from sccanet.scca.stages import Selection
 from sccanet.settings import Settings, as_in_paper
 from sccanet.stats.ranking import rank_modules
 
@@ -117,11 +117,11 @@ def _notes(stages: Sequence[Selection], modules: Grouping) -> list[str]:
 
 def scca_modules(
     data: Dataset,
-    tables: Tables,
+    tables: WhitenedTables,
     stages: Sequence[Selection],
     settings: Settings,
     sbm: bool = False,
-) -> Found:
+) -> RankedModules:
     options, seed = settings["clustering"], settings["seed"]
     cluster: Clusterer = partial(_sbm, options=options["sbm"], seed=seed)
     if not sbm:

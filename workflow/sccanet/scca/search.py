@@ -14,23 +14,23 @@ from sccanet.kernels.neighbours import find_neighbours
 from sccanet.kernels.parallel import run_each
 from sccanet.model.dataset import Dataset
 from sccanet.model.draws import Replicates, stream
-from sccanet.model.tables import Tables
+from sccanet.model.whitened_tables import WhitenedTables
 from sccanet.model.whitening import standardised
 from sccanet.network.edge_weights import entropy, lowest_entropies, without_light_genes
 from sccanet.scca.all_samples import AllSamples
 from sccanet.scca.grid import half_empty_penalty, square_grid
 from sccanet.scca.modules import removed_genes
 from sccanet.scca.normalisation import Knorm
-from sccanet.scca.records import Plan, Selection, Weights
+from sccanet.scca.stages import Plan, Selection, Weights
 from sccanet.scca.subsample import Sampling
 from sccanet.settings import Settings, stage_grids
 
 SUBSAMPLES_PER_TASK = 25
 
 
-def _unwhitened(tables: Tables) -> Tables:
+def _unwhitened(tables: WhitenedTables) -> WhitenedTables:
     rows = np.array([standardised(tables.values(t)) for t in range(len(tables))], np.float32)
-    return Tables(np.eye(rows.shape[2]), rows, *find_neighbours(rows))
+    return WhitenedTables(np.eye(rows.shape[2]), rows, *find_neighbours(rows))
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Search:
     """With `knorm`, a subsample draws one replicate of each condition, as in the paper."""
 
     data: Dataset
-    tables: Tables
+    tables: WhitenedTables
     knorm: Knorm | None
     settings: Settings
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from sccanet.model.draws import unit_rows
-from sccanet.model.found import Found
 from sccanet.model.groups import Grouping, stacks
-from sccanet.model.tables import Tables
+from sccanet.model.ranked_modules import RankedModules
+from sccanet.model.whitened_tables import WhitenedTables
 from sccanet.model.whitening import first_axis
 from sccanet.stats.evidence import best_evidence
 from sccanet.stats.fdr import null_q_values
@@ -43,7 +43,9 @@ def _robust_evidence(
     return evidence, rests_on
 
 
-def module_evidence(tables: Tables, table: int, modules: Grouping) -> tuple[np.ndarray, np.ndarray]:
+def module_evidence(
+    tables: WhitenedTables, table: int, modules: Grouping
+) -> tuple[np.ndarray, np.ndarray]:
     """Each module's evidence, and the one sample that it rests on, or −1. Near copies count once.
 
     Along a broad trend a correlation says less than elsewhere, so evidence is measured on evened
@@ -61,7 +63,7 @@ def module_evidence(tables: Tables, table: int, modules: Grouping) -> tuple[np.n
 
 
 def _flags(
-    tables: Tables, table: int, modules: Grouping, rests_on: np.ndarray, samples: np.ndarray
+    tables: WhitenedTables, table: int, modules: Grouping, rests_on: np.ndarray, samples: np.ndarray
 ) -> np.ndarray:
     originals = tables.originals(table)
     flags = [f"rests on one sample, {samples[s]}" if s >= 0 else "" for s in rests_on]
@@ -73,12 +75,12 @@ def _flags(
 
 def rank_modules(
     groupings: Sequence[Grouping],
-    tables: Tables,
+    tables: WhitenedTables,
     samples: np.ndarray,
     stabilities: Sequence[np.ndarray] | None,
     network: sparse.csr_array,
     notes: Sequence[str] = (),
-) -> Found:
+) -> RankedModules:
     """Score the groups of the data (first) against those of the null tables (the rest)."""
     scored = []
     for table, modules in enumerate(groupings):
@@ -95,4 +97,4 @@ def rank_modules(
         if stabilities is not None:
             stability[groupings[0][position]] = stabilities[position]
     ranked = (evidence[order], q[order], flags[order])
-    return Found(module_of, stability, *ranked, network, np.array(notes, str))
+    return RankedModules(module_of, stability, *ranked, network, np.array(notes, str))

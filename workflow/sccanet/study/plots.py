@@ -12,7 +12,7 @@ from sccanet.figures.entropy import add_legend, draw_entropy
 from sccanet.figures.heatmap import draw_matrix, outline
 from sccanet.figures.style import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, new_figure, save_figure
 from sccanet.orchestration.runs import CONTOUR_GRID, PANELS
-from sccanet.outputs.tsv import write_tsv
+from sccanet.storage.tsv import write_tsv
 from sccanet.study.experiments import OURS, OURS_EXPANDED, SBM_LEVELS
 from sccanet.study.simulate import GROUP_SIZE
 

@@ -13,8 +13,8 @@ from sccanet.baselines.correlation import (
     topological_overlap,
 )
 from sccanet.model.dataset import Dataset, GeneSets, References
-from sccanet.model.found import Found
 from sccanet.model.groups import membership
+from sccanet.model.ranked_modules import RankedModules
 from sccanet.network.dynamic_cut import tree_cut
 from sccanet.scca.normalisation import Knorm
 from sccanet.settings import Settings
@@ -91,7 +91,7 @@ def _theme_sets(data: Dataset, sets: GeneSets) -> GeneSets:
 
 
 def _themes(
-    everything: Dataset, references: References, found: Mapping[str, Found]
+    everything: Dataset, references: References, found: Mapping[str, RankedModules]
 ) -> pd.DataFrame:
     """Each method's best match for each theme. Bonferroni's test says if it is absent."""
     table = pd.DataFrame([theme[:2] for theme in THEMES], columns=["theme", "paper"])
@@ -120,7 +120,7 @@ def real_data_tables(
     data: Dataset,
     knorm: Knorm,
     references: References,
-    found: Mapping[str, Found],
+    found: Mapping[str, RankedModules],
     settings: Settings,
 ) -> dict[str, pd.DataFrame]:
     """`found` has the paper's procedure first, then scca with its defaults, and multistart."""

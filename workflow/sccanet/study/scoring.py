@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sccanet.analyser import Analyser
-from sccanet.gate.given import Given
+from sccanet.gate.layout.input_tables import InputTables
 from sccanet.gate.prepare import prepare
 from sccanet.inputs.frames import cells_from_frame, grid_from_frame
 from sccanet.progress import tracked
@@ -29,7 +29,9 @@ def score(truth: Sequence[str], modules: Sequence[Sequence[str]]) -> tuple[float
 
 
 def analyser_for(simulation: Simulation, settings: Settings, prior: bool = False) -> Analyser:
-    given = Given(grid_from_frame(simulation.expression), cells_from_frame(simulation.samples))
+    given = InputTables(
+        grid_from_frame(simulation.expression), cells_from_frame(simulation.samples)
+    )
     if prior:
         given = replace(given, prior_genes=[simulation.groups[0][i] for i in PRIOR_GENES])
     return Analyser(prepare(given, settings).data)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sccanet.network.edge_weights import edge_matrix
-from sccanet.scca.records import Selection, Weights
+from sccanet.scca.stages import Selection, Weights
 from sccanet.study.published import TABLE1
 
 SCORES = ["precision", "recall"]

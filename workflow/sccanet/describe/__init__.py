@@ -1,0 +1,1 @@
+"""Groups of genes → result tables, by one path for modules and programmes."""

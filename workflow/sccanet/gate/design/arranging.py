@@ -1,0 +1,65 @@
+"""The gate's third step: the samples in their design, without gaps or batch effects."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sccanet.gate.design.batches import regress_out
+from sccanet.gate.design.grouping import Grouped, group_samples, looks_like_batch
+from sccanet.gate.values.measuring import Measured
+from sccanet.gate.values.sample_log import check_conditions, flag_outliers, logged_conditions
+from sccanet.gate.values.scales import imputed
+from sccanet.model.design import Design, shared
+from sccanet.remarks import Remarks
+from sccanet.settings import Settings
+from sccanet.stats.sample_traits import Samples
+
+
+@dataclass(frozen=True)
+class Arranged:
+    source: str
+    rows: pd.DataFrame  # as in Measured
+    values: np.ndarray  # the rows without a reason × samples
+    names: np.ndarray  # the samples in use, by condition
+    conditions: np.ndarray
+    design: Design
+    samples: Samples
+    log: pd.DataFrame  # every sample, in the user's order
+    scale: str
+    normalisation: str
+
+
+def described(traits: pd.DataFrame, grouped: Grouped, options: Settings) -> Samples:
+    """With replicates, the conditions are a trait too. Columns that only name things are none."""
+    conditions = pd.Series(grouped.conditions, traits.index, object)
+    same = [n for n in traits if grouped.columns == [n] and n.casefold() == "condition"]
+    traits = traits.drop(columns=same)
+    if shared(grouped.conditions):
+        traits = traits.rename(columns={"condition": "condition in the sheet"})
+        traits.insert(0, "condition", conditions)
+    wanted = {name.casefold() for name in options["batch"]}
+    batches = [name for name in traits if name.casefold() in wanted or looks_like_batch(name)]
+    return Samples(conditions, traits, grouped.subject, batches)
+
+
+def arrange(measured: Measured, options: Settings, remarks: Remarks) -> Arranged:
+    traits, log, rows = measured.traits, measured.log, measured.rows
+    grouped = group_samples(traits.loc[measured.used], measured.values, options, remarks)
+    samples = described(traits.loc[measured.used], grouped, options).in_order(traits.index)
+    order = np.argsort(grouped.conditions, kind="stable")
+    names = measured.used.to_numpy(str)[order]
+    conditions, condition_of = np.unique(grouped.conditions[order], return_inverse=True)
+    check_conditions(conditions, measured.sheet_source, remarks)
+    remarks.notes.insert(
+        0, f"{measured.source}: {len(names)} samples in {len(conditions)} conditions."
+    )
+    genes = rows["gene"][rows["reason"] == ""].to_numpy(str)
+    values = imputed(measured.values[:, order], condition_of, genes, remarks)
+    flag_outliers(log, names, values, condition_of, remarks)
+    log["condition"] = logged_conditions(traits, samples.conditions, grouped.columns)
+    values, removed = regress_out(values, traits.loc[names], condition_of, options, remarks)
+    design = Design(condition_of, grouped.subject_of[order], grouped.block_of[order], removed)
+    log = log.loc[traits.index].reset_index(drop=True)
+    scale = (measured.scale, measured.normalisation)
+    return Arranged(measured.source, rows, values, names, conditions, design, samples, log, *scale)

@@ -1,0 +1,108 @@
+"""The columns that a sheet lists, and what is wrong when names and sheet do not fit."""
+
+import difflib
+from collections import Counter
+
+import pandas as pd
+
+from sccanet.errors import SccanetError, listed, suggestion
+from sccanet.gate.layout.input_tables import InputTables
+from sccanet.gate.layout.sheet import SAMPLE_HEADERS, Sheet, sheet_traits
+from sccanet.inputs.grid import Grid
+from sccanet.inputs.numbers import looks_numeric
+from sccanet.inputs.table import ID_HEADERS, SYMBOL_HEADERS, column_key
+from sccanet.remarks import Remarks
+from sccanet.settings import Settings
+
+TYPING_ERROR = 0.7  # the likeness of a name that the table lacks to one that the sheet lacks
+
+
+def check_header(grid: Grid, ids: int, columns: list[int]) -> None:
+    corner = column_key(grid.header[ids])
+    named = not corner or corner in map(column_key, ID_HEADERS + SYMBOL_HEADERS + SAMPLE_HEADERS)
+    if grid.lines and not named and all(looks_numeric(grid.header[i]) for i in columns):
+        raise SccanetError(
+            f"{grid.source}: the first line ({listed(grid.header, 3)}) looks like values. Add a "
+            "header of sample names or, if it is one, call the id column 'gene'."
+        )
+
+
+def refuse_repeats(names: list[str], source: str) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise SccanetError(
+            f"{source}: several samples are named {listed(repeated)}. Give each its own name, and "
+            "mark replicates in a sample sheet."
+        )
+
+
+def _check_listing(sheet: Sheet, grid: Grid, unused: list[str], remarks: Remarks) -> None:
+    """The sheet may list more samples than the table has, but not a misspelt one."""
+    names = sheet.table.iloc[:, sheet.column]
+    absent = [n for n, i in zip(sheet.names, sheet.match.positions, strict=True) if i is None and n]
+    refuse_repeats([name for name in grid.header if name in absent], grid.source)
+    worded = {grid.header[i] for i in grid.worded} - {grid.header[0]}
+    slips = [
+        n for n in absent if n in worded or difflib.get_close_matches(n, unused, 1, TYPING_ERROR)
+    ]
+    if sheet.match.count < 2 or slips or 0 < len(absent) == len(unused):
+        named = [
+            f"{name!r} on line {names.index[names == name][0]}"
+            + (
+                " (its column holds text, not numbers)"
+                if name in worded
+                else suggestion(name, unused)
+            )
+            for name in (slips or absent)[:5]
+        ]
+        raise SccanetError(
+            f"{sheet.source}: {grid.source} lacks {len(absent)} of the samples in the column "
+            f"{names.name!r}: {', '.join(named)}. Correct the names, remove their lines, or set "
+            "input.sample_column."
+        )
+    if unused and "" in sheet.names:
+        line = names.index[names == ""][0]
+        raise SccanetError(f"{sheet.source}, line {line}: the sample is empty. Fill it in.")
+    if absent:
+        remarks.warnings.append(
+            f"{sheet.source} lists samples that the table lacks: {listed(absent, 8)}. "
+            "Their lines were not used."
+        )
+    if unused:
+        remarks.notes.append(f"Left out, as the sample sheet does not list them: {listed(unused)}.")
+
+
+def listed_columns(
+    grid: Grid,
+    ids: int,
+    guessed: dict[int, str],
+    given: InputTables,
+    options: Settings,
+    remarks: Remarks,
+) -> tuple[list[int], pd.DataFrame]:
+    """The sheet is tried on all numeric columns, then on those that look like samples."""
+    everything = {i: grid.header[i] for i in grid.numeric if i != ids}
+    tries = [
+        (own, given.sheet_for(list(own.values()), options)) for own in (everything, guessed) if own
+    ]
+    columns, sheet = min(
+        tries, key=lambda t: (-t[1].match.count, bool(t[1].match.rule), t[0] is everything)
+    )
+    if sheet.match.count < 2:
+        check_header(grid, ids, list(guessed))
+    if sheet.match.ambiguous:
+        raise SccanetError(
+            f"{sheet.source}: its names, such as {sheet.names[0]!r}, each fit several columns of "
+            f"{grid.source}. Write the table's own names in the sheet."
+        )
+    positions = list(columns)
+    chosen = [positions[i] for i in sheet.match.positions if i is not None]
+    _check_listing(sheet, grid, [n for i, n in guessed.items() if i not in chosen], remarks)
+    name = str(sheet.table.columns[sheet.column])
+    if options["sample_column"] is None and (sheet.match.rule or column_key(name) != "sample"):
+        first = next(
+            n for n, i in zip(sheet.names, sheet.match.positions, strict=True) if i is not None
+        )
+        like = f", {sheet.match.rule}, as {first!r} for {grid.header[chosen[0]]!r}"
+        why = f"it holds {len(chosen)} of the table's names{like * bool(sheet.match.rule)}"
+        remarks.decide(f"The sheet's column {name!r} names the samples", why, "input.sample_column")
+    return chosen, sheet_traits(sheet, options, remarks)

@@ -1,0 +1,141 @@
+"""From a grid and a sheet to a matrix of genes × samples. A sheet outranks every guess."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sccanet.errors import SccanetError, listed
+from sccanet.gate.layout import roles
+from sccanet.gate.layout.input_tables import InputTables
+from sccanet.gate.layout.listing import check_header, listed_columns, refuse_repeats
+from sccanet.gate.layout.sample_columns import FEWEST_ROWS, sample_columns
+from sccanet.gate.layout.sample_names import short_names
+from sccanet.gate.layout.sheet import trait_cells
+from sccanet.gate.layout.slips import warn_about_slips
+from sccanet.inputs.grid import Grid, labelled_grid
+from sccanet.remarks import Remarks
+from sccanet.settings import Settings
+
+
+@dataclass(frozen=True)
+class Matrix:
+    source: str
+    sheet_source: str  # the table's own name, if there is no sheet
+    ids: list[str]
+    loci: list[str]  # this and the symbols hold "" where the table gives none
+    symbols: list[str]
+    decoys: np.ndarray
+    values: np.ndarray
+    traits: pd.DataFrame  # what is known about the samples, indexed by their names
+
+
+def _check_columns(grid: Grid, columns: list[int]) -> None:
+    if not columns:
+        raise SccanetError(
+            f"{grid.source}: no column holds numbers (the header on line {grid.header_line} reads "
+            f"{listed(grid.header)}). Give a column of ids, and a column for each sample."
+        )
+    for i in columns:
+        if i in grid.faults:
+            raise SccanetError(grid.faults[i])
+        if not grid.header[i]:
+            raise SccanetError(
+                f"{grid.source}, line {grid.header_line}: column {i + 1} has values but no name. "
+                "Name it or remove it."
+            )
+
+
+def _ids(grid: Grid, column: int) -> list[str]:
+    names = [" ".join(cell.split()) for cell in grid.text[column]]
+    if "" in names:
+        place = (
+            f"line {grid.lines[names.index('')]}" if grid.lines else f"row {names.index('') + 1}"
+        )
+        raise SccanetError(f"{grid.source}, {place}: the row has no id. Name it or remove it.")
+    return names
+
+
+def _transposed(grid: Grid, ids: int) -> Grid:
+    """Worded columns then describe the samples."""
+    genes = [i for i in grid.numeric if i != ids and np.isfinite(grid.numbers[:, i]).any()]
+    _check_columns(grid, genes)
+    names = {"gene": [grid.header[i] for i in genes]}
+    turned = labelled_grid(grid.source, names, _ids(grid, ids), grid.numbers[:, genes].T)
+    turned.about_samples = {grid.header[i]: grid.text[i] for i in sorted(grid.worded - {ids})}
+    return turned
+
+
+def _guess(grid: Grid, ids: int | None) -> dict[int, str]:
+    if grid.value_columns is not None:
+        return {i: grid.header[i] for i in grid.value_columns}
+    before = [i for i in range(ids or 0) if i in grid.text and roles.only_counts(grid, i)]
+    return sample_columns(
+        grid.numbers, grid.header, [i for i in grid.numeric if i not in (ids, *before)]
+    )
+
+
+def _why_transposed(grid: Grid, ids: int, given: InputTables, options: Settings) -> str:
+    columns = [i for i in grid.numeric if i != ids]
+    if grid.value_columns is not None or not columns:
+        return ""
+    if given.sheet is not None:
+        across = given.sheet_for([grid.header[i] for i in columns], options).match.count
+        if (
+            2 * across > min(len(columns), len(given.sheet_rows))
+            and across > 3
+            and grid.text[ids][0] not in grid.header
+        ):
+            return ""
+        down = given.sheet_for(grid.text[ids], options).match.count
+        if down != across or not across:
+            return "the sheet names its rows" if down > max(across, 2) else ""
+    return roles.genes_in_columns(grid, ids, columns)
+
+
+def lay_out(given: InputTables, options: Settings, remarks: Remarks) -> Matrix:
+    grid = given.grid
+    first_is_number = (
+        grid.id_column is None
+        and 0 not in grid.worded
+        and 0 not in grid.faults
+        and len(grid.numbers) >= FEWEST_ROWS
+    )
+    ids = roles.id_column(grid, _guess(grid, None) if first_is_number else (), options["id_column"])
+    if ids and options["id_column"] is None and any(grid.text[0]):
+        why = "it is the first that tells the rows apart, and neither counts them nor is a sample"
+        remarks.decide(f"The ids are in the column {grid.header[ids]!r}", why, "input.id_column")
+    if options["orientation"] == "auto" and (why := _why_transposed(grid, ids, given, options)):
+        remarks.decide(
+            "The table has samples in rows and genes in columns", why, "input.orientation"
+        )
+        grid, ids = _transposed(grid, ids), 0
+    elif options["orientation"] == "genes_in_columns" and grid.value_columns is None:
+        grid, ids = _transposed(grid, ids), 0
+
+    guessed = _guess(grid, ids)
+    if given.sheet is not None and any(i != ids for i in grid.numeric):
+        columns, traits = listed_columns(grid, ids, guessed, given, options, remarks)
+        _check_columns(grid, columns)
+    else:
+        columns = list(guessed)
+        _check_columns(grid, columns)
+        check_header(grid, ids, columns)
+        refuse_repeats(list(guessed.values()), grid.source)
+        about = {
+            name: trait_cells(cells, "\t", f"{grid.source}, {name!r}", "point")
+            for name, cells in grid.about_samples.items()
+        }
+        traits = pd.DataFrame(about, short_names(list(guessed.values())), dtype=object)
+    placed = {ids, *columns, *guessed}
+    others = [i for i, name in enumerate(grid.header) if name and i not in placed]
+    if others:
+        why = "they hold words, or numbers unlike the samples'"
+        what = f"These columns are no samples: {listed((grid.header[i] for i in others), 8)}"
+        remarks.decide(what, why, "list the samples in a sheet")
+    values = np.ascontiguousarray(grid.numbers[:, columns])
+    names = roles.gene_names(grid, ids, columns)
+    sheet_source = grid.source if given.sheet is None else str(given.sheet.path)
+    warn_about_slips(traits, sheet_source, remarks)
+    rows = (_ids(grid, ids), *names, roles.decoys(grid, ids))
+    return Matrix(grid.source, sheet_source, *rows, values, traits)

@@ -1,1 +1,0 @@
-"""Result tables, and how they and the intermediate files are stored."""

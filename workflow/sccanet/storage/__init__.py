@@ -1,0 +1,1 @@
+"""How results and intermediate files are stored, and how earlier formats are opened."""
