@@ -27,7 +27,7 @@ include: "workflow/rules/paper.smk"
 
 
 onstart:
-    lock_folders()
+    claim_folders()
 
 
 onsuccess:

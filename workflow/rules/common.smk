@@ -11,10 +11,11 @@ if (LIBRARY / "sccanet").is_dir():  # a checkout runs its own code, installed or
 
 from sccanet.errors import SccanetError
 from sccanet.orchestration import closing, grain, runs
-from sccanet.orchestration.jobs import METHOD_FILES, MOST_THREADS, STAGE, Jobs, work
+from sccanet.orchestration.jobs import FIGURES, METHOD_FILES, MOST_THREADS, STAGE, Jobs, work
 from sccanet.orchestration.lock import lock_folder
-from sccanet.orchestration.runs import ARABIDOPSIS, AS_IN_PAPER, DERIVED, DOWNLOADS, PAPER
-from sccanet.project import ROOT, code_hash
+from sccanet.orchestration.outdated import set_aside_outdated
+from sccanet.orchestration.runs import ARABIDOPSIS, AS_IN_PAPER, DERIVED, DOWNLOADS
+from sccanet.project import PAPER, ROOT, code_hash
 from sccanet.settings import DATA_FILES, REFERENCE_FILES, resolve, subset
 
 try:
@@ -53,10 +54,15 @@ def folders_in_use() -> list[str]:
     return sorted({job.wildcards.get("run") for job in workflow.dag.jobs} - {None})
 
 
-def lock_folders() -> None:
+def claim_folders() -> None:
+    jobs = list(workflow.dag.jobs)
     try:
+        if any(file.startswith(PAPER) for job in jobs for file in job.output):
+            lock_folder(Path(PAPER))
         for folder in folders_in_use():
             lock_folder(Path(folder))
+            methods = {job.wildcards.get("method") for job in jobs}
+            closing.tell(set_aside_outdated(Path(folder), RUNS[folder], methods))
     except SccanetError as error:
         sys.exit(f"Error: {error}")
 

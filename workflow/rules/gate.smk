@@ -4,7 +4,7 @@
 rule prepare:
     """Read, check, normalise and filter the expression table."""
     input:
-        JOBS.user_files(DATA_FILES),
+        JOBS.user_files(DATA_FILES, ancient),
     output:
         **work(data="data.npz", rows="rows.npz", gate="gate.json"),
         samples=captioned("{run}qc/sample_qc.tsv", "samples", "Input"),
@@ -16,7 +16,7 @@ rule prepare:
         **JOBS.needs("read"),
     params:
         **JOBS.tracking((*DATA_FILES, "input", "filter"), "inputs", "gate", "annotation", "model"),
-        stamps=JOBS.file_stamps(DATA_FILES),
+        contents=JOBS.contents(DATA_FILES),
     script:
         "../scripts/prepare.py"
 
@@ -24,7 +24,7 @@ rule prepare:
 rule match_references:
     """Match the gene sets, the seeds and the second data set to the table's rows."""
     input:
-        JOBS.user_files(REFERENCE_FILES),
+        JOBS.user_files(REFERENCE_FILES, ancient),
         **work(data="data.npz", rows="rows.npz"),
     output:
         **work(references="references.npz", remarks="references.json"),
@@ -44,7 +44,7 @@ rule match_references:
                 "enrichment.exclude_evidence",
             )
         ),
-        stamps=JOBS.file_stamps(REFERENCE_FILES),
+        contents=JOBS.contents(REFERENCE_FILES),
     script:
         "../scripts/match_references.py"
 
@@ -63,6 +63,6 @@ rule build_model:
     resources:
         **JOBS.needs("model"),
     params:
-        **JOBS.tracking(("seed", "significance.null_tables"), "kernels", "model"),
+        **JOBS.tracking(("seed", "significance.null_tables"), "kernels", "model", "network/neighbourhoods.py"),
     script:
         "../scripts/build_model.py"

@@ -1,7 +1,6 @@
 # Tables, figures and the report. Every method goes through these rules.
 
 GATE = work(data="data.npz", gate="gate.json")
-FIGURES = ("programmes", "traits", "enrichment", "map", "heatmap", "profiles")
 CAPTIONS = {"module_summary.tsv": "modules", "enrichment.tsv": "enrichment"}
 TABLE_KEYS = (
     "seed",

@@ -3,9 +3,24 @@
 import difflib
 from collections.abc import Iterable
 
+ERROR_MARK = "Error: "
+_CONTROLS = dict.fromkeys([*range(9), *range(11, 32), *range(127, 160), 0xFFFE, 0xFFFF], " ")
+
 
 class SccanetError(ValueError):
     """Says what is wrong, where, and what to do about it."""
+
+
+def printable(text: str) -> str:
+    """Without the control characters that would steer a terminal, or break an XML file."""
+    return text.translate(_CONTROLS)
+
+
+def killed_by(what: str, cause: str) -> str:
+    return (
+        f"{what} was killed by {cause}. The usual cause is too little memory: give it more, use "
+        "fewer cores, or lower filter.max_genes. The same command then goes on where it stopped."
+    )
 
 
 def listed(names: Iterable[object], most: int = 5) -> str:

@@ -3,7 +3,7 @@
 import copy
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from sccanet.project import ROOT
 
 Settings = dict[str, Any]
 BASELINES = ("pearson.hc", "pearson.sbm", "module.dynamic", "module.hybrid")
+METHODS = ("scca", "multistart", "scca.sbm", *BASELINES)
 DATA_FILES = ("expression", "samples", "annotation", "scca.prior_genes")
 REFERENCE_FILES = (
     "gene_sets",
@@ -26,6 +27,26 @@ NOTHING = ("", "null", "none", "~")
 NULL_GENES = 6000  # pooled over the null tables: a large table yields many null modules by itself
 NULL_CONDITIONS = 20  # with fewer, chance modules rival real ones, so q needs a steadier null
 MOST_NULL_TABLES = 10
+MOST_NESTED, MOST_CONFIG_CHARACTERS = 20, 1_000_000
+
+
+def _loaded(path: Path, text: str) -> Any:
+    """Nesting and aliases are counted first, since either can exhaust the parser."""
+    import yaml
+
+    if len(text) > MOST_CONFIG_CHARACTERS:
+        raise SccanetError(f"{path}: it is too large to be a config. Check the path.")
+    depth = aliases = 0
+    for event in yaml.parse(text, yaml.BaseLoader):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        aliases += isinstance(event, yaml.AliasEvent)
+        if max(depth, aliases) > MOST_NESTED:
+            raise SccanetError(
+                f"{path}, line {event.start_mark.line + 1}: over {MOST_NESTED} levels of nesting, "
+                "or aliases. Write the settings as config.yaml does."
+            )
+    return yaml.load(text, yaml.BaseLoader) or {}
 
 
 def read_yaml(path: Path) -> Settings:
@@ -37,7 +58,7 @@ def read_yaml(path: Path) -> Settings:
 
     decoder = Decoder(detects=False)  # no setting could overrule a wrong guess here
     try:
-        content = decoder.tolerating(lambda d: yaml.load(read_text(path, d), yaml.BaseLoader) or {})
+        content = decoder.tolerating(lambda d: _loaded(path, read_text(path, d)))
     except UnclearCodePageError:
         raise SccanetError(f"{path}: its values are not all UTF-8. Save it as UTF-8.") from None
     except yaml.YAMLError as error:
@@ -147,6 +168,28 @@ def resolve(
 def value_at(settings: Settings, key: str) -> Any:
     section, _, rest = key.partition(".")
     return value_at(settings[section], rest) if rest else settings[section]
+
+
+def named_files(settings: Settings, keys: Iterable[str]) -> dict[str, str]:
+    """The paths that these settings hold. Those of a list are named key, key 2 and so on."""
+    return {
+        f"{key} {number}" if number > 1 else key: path
+        for key in keys
+        for number, path in enumerate(as_list(value_at(settings, key)), 1)
+        if path
+    }
+
+
+def with_paths(settings: Settings, keys: Iterable[str], change: Callable[[str], str]) -> Settings:
+    for key in keys:
+        value = value_at(settings, key)
+        paths = [path and change(path) for path in as_list(value)]
+        settings = merged(settings, nested(key, paths if isinstance(value, list) else paths[0]))
+    return settings
+
+
+def as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
 
 
 def nested(key: str, value: Any) -> Settings:

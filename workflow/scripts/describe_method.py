@@ -12,11 +12,11 @@ from sccanet.storage.npz import load
 with running(globals()) as job:
     tables = method_tables(
         job.wildcards.method,
-        load(job.input.found, RankedModules),
+        stored.partial(job, job.input.found, RankedModules),
         load(job.input.data, Dataset),
         load(job.input.rows, Rows),
         stored.samples(job),
-        load(job.input.references, References),
+        stored.partial(job, job.input.references, References),
         job.params.settings,
         job.threads,
     )

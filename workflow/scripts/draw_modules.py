@@ -12,6 +12,9 @@ from sccanet.storage.results import MethodTables
 with running(globals()) as job:
     folder, settings = Path(job.output[0]).parent, job.params.settings
     data = load(job.input.data, Dataset).for_method(job.wildcards.method)
-    results = (load(job.input.found, RankedModules), MethodTables.read(folder.parent))
+    results = (
+        stored.partial(job, job.input.found, RankedModules),
+        MethodTables.read(folder.parent),
+    )
     figures = method_figures(data, stored.samples(job), *results, settings)
     draw_all(figures, folder, settings["figures"], job.threads)

@@ -8,6 +8,7 @@ import sys
 import time
 import traceback
 from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,10 @@ if (LIBRARY / "sccanet").is_dir():  # a checkout runs its own code, installed or
 from sccanet.orchestration.fork_server import ONE_BLAS_THREAD, hand_over  # noqa: E402
 
 hand_over()
+
+from sccanet.orchestration.supervisor import supervise  # noqa: E402
+
+supervise(sys.modules["__main__"].snakemake)
 os.environ.update(ONE_BLAS_THREAD)  # our own threads do the work, and round the same at any count
 gc.disable()  # until the imports are done, which it would only slow
 
@@ -36,8 +41,7 @@ def running(script_globals: dict[str, Any]) -> Iterator[Any]:
     """Yield the job that Snakemake put among a script's globals."""
     from threadpoolctl import threadpool_limits
 
-    from sccanet.errors import SccanetError
-    from sccanet.orchestration.closing import ERROR_MARK
+    from sccanet.errors import ERROR_MARK, SccanetError, killed_by, printable
 
     job, log = script_globals["snakemake"], logging.getLogger("sccanet")
     starting = time.process_time()
@@ -60,8 +64,10 @@ def running(script_globals: dict[str, Any]) -> Iterator[Any]:
         cause = str(error)
     except MemoryError:
         cause = f"{job.rule} ran out of memory. Lower filter.max_genes, or give it more."
+    except BrokenExecutor:
+        cause = killed_by(f"A process of the job {job.rule}", "a signal")
     except Exception as error:
         log.debug(traceback.format_exc())
         cause = f"{job.rule} failed unexpectedly with {error!r}. Its log has the details."
-    log.error("%s%s", ERROR_MARK, cause)
+    log.error("%s%s", ERROR_MARK, printable(cause))
     sys.exit(1)

@@ -1,9 +1,10 @@
 from job import running
 
+import stored
 from sccanet.model.dataset import Dataset
 from sccanet.scca.normalisation import normalise
-from sccanet.storage.npz import load, save
+from sccanet.storage.npz import load
 
 with running(globals()) as job:
     data = load(job.input.data, Dataset).for_method("scca")
-    save(job.output[0], normalise(data, job.params.settings))
+    stored.keep(job, job.output[0], normalise(data, job.params.settings))

@@ -2,19 +2,20 @@ from dataclasses import asdict
 
 from job import running
 
+import stored
 from sccanet.gate.references import match_references
 from sccanet.model.dataset import Dataset, Rows
 from sccanet.orchestration.closing import tell_understood
 from sccanet.remarks import Remarks
 from sccanet.settings import REFERENCE_FILES
 from sccanet.storage.atomic import write_json
-from sccanet.storage.npz import load, save
+from sccanet.storage.npz import load
 from sccanet.storage.provenance import checksums
 
 with running(globals()) as job:
     settings, remarks = job.params.settings, Remarks()
     data, rows = load(job.input.data, Dataset), load(job.input.rows, Rows)
-    save(job.output.references, match_references(data, rows, settings, remarks))
+    stored.keep(job, job.output.references, match_references(data, rows, settings, remarks))
     tell_understood(remarks.notes, most=2)
     write_json(
         job.output.remarks, asdict(remarks) | {"inputs": checksums(settings, REFERENCE_FILES)}

@@ -1,7 +1,6 @@
 from job import running
 
 import stored
-from sccanet.storage.npz import save
 
 with running(globals()) as job:
-    save(job.output[0], stored.search(job).plan(None, job.threads))
+    stored.keep(job, job.output[0], stored.search(job).plan(None, job.threads))

@@ -5,7 +5,7 @@ from sccanet.gate.prepare import prepare
 from sccanet.orchestration.closing import tell_understood
 from sccanet.settings import DATA_FILES
 from sccanet.storage.atomic import write_json
-from sccanet.storage.npz import save
+from sccanet.storage.npz import content_key, save
 from sccanet.storage.provenance import checksums
 from sccanet.storage.tsv import write_tsv
 
@@ -13,7 +13,7 @@ with running(globals()) as job:
     settings = job.params.settings
     prepared = prepare(read_inputs(settings), settings)
     tell_understood(prepared.remarks.notes, most=7)
-    save(job.output.data, prepared.data)
+    save(job.output.data, prepared.data, content_key(None, prepared.data))
     save(job.output.rows, prepared.rows)
     write_tsv(job.output.samples, prepared.sample_log)
     write_json(job.output.gate, prepared.summary() | {"inputs": checksums(settings, DATA_FILES)})

@@ -25,7 +25,10 @@ with running(globals()) as job:
         read_tsv(job.input.samples),
         load(job.input.model, TablesByMethod).wide.neighbours[0].copy(),
         {method: MethodTables.read(folder / method) for method in found},
-        {method: load(path, RankedModules).notes.tolist() for method, path in found.items()},
+        {
+            method: stored.partial(job, path, RankedModules).notes.tolist()
+            for method, path in found.items()
+        },
     )
     write_tsv(job.output.genes, filter_table(analysis.rows, analysis.data, settings["methods"]))
     write_text(job.output.page, report_page(analysis, folder))

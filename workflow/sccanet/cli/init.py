@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sccanet.errors import SccanetError, listed
+from sccanet.errors import SccanetError, listed, printable
 from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.layout.matrix import lay_out
 from sccanet.gate.prepare import prepare
@@ -58,7 +58,7 @@ def write_starter_files(folder: Path, expression: Path | None, slurm: bool) -> N
     present = [path for path in files if path.exists()]
     if len(present) == len(files):
         raise SccanetError(f"{listed(present)} already exist. Choose another folder, or move them.")
-    print(*decided, sep="\n", end="\n" * bool(decided))
+    print(*map(printable, decided), sep="\n", end="\n" * bool(decided))
     for path, text in files.items():
         if path not in present:
             write_text(path, text)

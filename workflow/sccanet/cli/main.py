@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from sccanet import __version__
-from sccanet.errors import SccanetError
+from sccanet.errors import SccanetError, printable
 from sccanet.orchestration.runs import FILE_KEYS
-from sccanet.settings import Settings, merged, nested, read_yaml, resolve, value_at
+from sccanet.settings import Settings, merged, nested, read_yaml, resolve, with_paths
 
 FILE_OPTIONS = {
     "expression": "genes × samples (counts, TPM, intensities or logs), or a folder of samples",
@@ -93,9 +93,8 @@ def _located(path: str, config: Path) -> str:
 def _settings(arguments: argparse.Namespace) -> Settings:
     config = arguments.config
     settings = resolve(read_yaml(config), source=str(config)) if config else resolve({})
-    for key in FILE_KEYS:
-        if config and (path := value_at(settings, key)):
-            settings = merged(settings, nested(key, _located(path, config)))
+    if config:
+        settings = with_paths(settings, FILE_KEYS, lambda path: _located(path, config))
     given = {
         key: value
         for key, value in vars(arguments).items()
@@ -121,7 +120,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         elif arguments.command == "check":
             from sccanet.cli.check import understood
 
-            print("\n".join(understood(_settings(arguments))))
+            print(printable("\n".join(understood(_settings(arguments)))))
         else:
             from sccanet.cli.run import launch
 
@@ -129,8 +128,9 @@ def main(argv: Sequence[str] | None = None) -> int:
                 _settings(arguments), arguments.cores, words[split + 1 :], arguments.verbose
             )
     except SccanetError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(printable(f"Error: {error}"), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
         return 130
     return 0

@@ -14,8 +14,12 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import TextIO
 
-from sccanet.orchestration.closing import ERROR_MARK, TOLD_MARK
-from sccanet.orchestration.fork_server import warm_process
+from sccanet.caches import redirect_unwritable_home
+from sccanet.cli.signals import INTERRUPTED, noting_signals
+from sccanet.errors import ERROR_MARK, printable
+from sccanet.orchestration.closing import TOLD_MARK
+from sccanet.orchestration.fork_server import fork_server
+from sccanet.orchestration.lock import run_token
 
 STAGES = {
     "Reading": ("download", "merge_stresses", "simulate", "prepare"),
@@ -50,7 +54,7 @@ class Display:
         self.recent: deque[str] = deque(maxlen=LAST_LINES)
 
     def say(self, line: str) -> None:
-        print("\r\x1b[K" * self.live + line, file=self.screen, flush=True)
+        print("\r\x1b[K" * self.live + printable(line), file=self.screen, flush=True)
 
     def _progress(self) -> str:
         minutes, seconds = divmod(int(time.monotonic() - self.began), 60)
@@ -113,13 +117,19 @@ def _snakemake(arguments: list[str]) -> int:
     return 0
 
 
+def only_asks(arguments: list[str]) -> bool:
+    return any(map(ASKING.fullmatch, arguments))
+
+
 def run_snakemake(arguments: list[str], log: Path, verbose: bool) -> tuple[int, bool]:
     """The exit status, and whether the findings are still to be told."""
     # Cluster plugins look for their helpers on the PATH, even if the environment is not activated.
     os.environ["PATH"] = os.pathsep.join(
         [os.environ.get("PATH", os.defpath), str(Path(sys.executable).parent)]
     )
-    if any(map(ASKING.fullmatch, arguments)):
+    redirect_unwritable_home()
+    run_token()  # before the fork server starts, so that its jobs have it
+    if only_asks(arguments):
         return _snakemake(arguments), False
     log.parent.mkdir(parents=True, exist_ok=True)
     log, streams = log.resolve(), {number: os.dup(number) for number in (1, 2)}
@@ -133,7 +143,8 @@ def run_snakemake(arguments: list[str], log: Path, verbose: bool) -> tuple[int, 
             elsewhere = any(
                 word.startswith(("--executor", "--profile", "-e")) for word in arguments
             )
-            with nullcontext() if elsewhere else warm_process():
+            server = nullcontext() if elsewhere else fork_server()
+            with noting_signals() as received, server:
                 status = _snakemake(arguments)
         finally:
             sys.stdout.flush()
@@ -142,7 +153,10 @@ def run_snakemake(arguments: list[str], log: Path, verbose: bool) -> tuple[int, 
                 os.dup2(original, number)
             ended.set()
             follower.join()
-        if status and not display.causes and not verbose:
+        if received:
+            status = 128 + received[0]
+            display.say(INTERRUPTED)
+        elif status and not display.causes and not verbose:
             display.say(
                 "\n".join([*display.recent, f"The run stopped. Snakemake's whole log is {log}"])
             )

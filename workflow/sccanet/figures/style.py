@@ -11,7 +11,9 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
+from sccanet.errors import printable
 from sccanet.storage.atomic import writing
 
 # Okabe and Ito's colours, which stay distinct with colour blindness.
@@ -132,9 +134,11 @@ def message_figure(text: str) -> Figure:
     return figure
 
 
-def save_figure(figure: Figure, png: Path | str, formats: Iterable[str], dpi: int) -> None:
+def save_figure(figure: Figure, png: Path | str, formats: Sequence[str], dpi: int) -> None:
     """Write the PNG file, and the other formats beside it."""
     fit: dict[str, Any] = {"bbox_inches": "tight"} if figure.get_figwidth() == 1 else {}
+    for text in figure.findobj(Text) if "svg" in formats else ():
+        text.set_text(printable(text.get_text()))
     for kind in dict.fromkeys(["png", *formats]):
         with writing(Path(png).with_suffix(f".{kind}")) as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")

@@ -58,7 +58,7 @@ def _geo_samples(preamble: list[list[str]], samples: int) -> dict[str, list[str]
 def read_grid(path: Path, options: Settings, decoder: Decoder) -> Grid:
     if first_bytes(path).startswith(HDF5):
         return read_h5ad(path, options["layer"])
-    cells = read_cells(path, decoder, options["worksheet"])
+    cells = read_cells(path, decoder, options["worksheet"], is_matrix=True)
     start = list(islice(cells.rows, 2))
     if len(start) == 2 and start[0][1][0] in ("#1.2", "#1.3"):
         return _gct(cells, start[1][1], options["decimal"])

@@ -7,14 +7,16 @@ import lzma
 import re
 import zipfile
 import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 from sccanet.errors import SccanetError, listed, suggestion
 from sccanet.inputs.encodings import Decoder
-from sccanet.inputs.limits import check_bytes
+from sccanet.inputs.limits import Tally, check_bytes
 
-CHUNK = 2**24
+CHUNK, HELD_UNCHECKED = 2**22, 2**30
 ZIP, HDF5 = b"PK\x03\x04", b"\x89HDF"
 STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
 
@@ -31,40 +33,46 @@ def first_bytes(path: Path) -> bytes:
         raise SccanetError(f"{path}: {error.strerror}. Give a readable file.") from None
 
 
-def _read_limited(path: Path, file: IO[bytes]) -> bytes:
-    content = io.BytesIO()
-    with file:
+def _read_limited(path: Path, opened: Callable[[], IO[bytes]], is_matrix: bool) -> bytes:
+    """A very large file is only measured at first, and read if it keeps to the limits."""
+    content, tally = io.BytesIO(), Tally(path, is_matrix)
+    with opened() as file:
         while chunk := file.read(CHUNK):
-            check_bytes(path, content.tell() + len(chunk))
-            content.write(chunk)
-    return content.getvalue()
+            tally.add(chunk)
+            if tally.size <= HELD_UNCHECKED:
+                content.write(chunk)
+    if tally.size <= HELD_UNCHECKED:
+        return content.getvalue()
+    content.close()
+    with opened() as file:
+        return file.read()
 
 
-def _unzipped(path: Path) -> bytes:
+def opener(path: Path) -> Callable[[], IO[bytes]] | None:
+    """What opens the file without its compression, or None for a workbook."""
+    magic = first_bytes(path)
+    if not magic.startswith(ZIP):
+        module = next((own for mark, own in STREAMS.items() if magic.startswith(mark)), io)
+        return lambda: module.open(path, "rb")
     with zipfile.ZipFile(path) as archive:
         check_bytes(path, sum(entry.file_size for entry in archive.infolist()))
         if "xl/workbook.xml" in archive.namelist():
-            return path.read_bytes()
+            return None
         names = [n for n in archive.namelist() if not re.search(r"/$|(^|/)(\.|__MACOSX)", n)]
-        if len(names) != 1:
-            raise SccanetError(
-                f"{path}: the archive holds {len(names)} files ({listed(names)}). "
-                "Unpack it and give the one table."
-            )
-        return _read_limited(path, archive.open(names[0]))
+    if len(names) != 1:
+        raise SccanetError(
+            f"{path}: the archive holds {len(names)} files ({listed(names)}). "
+            "Unpack it and give the one table."
+        )
+    return lambda: zipfile.ZipFile(path).open(names[0])
 
 
-def unpacked(path: Path) -> bytes:
-    """The file's content without compression. A workbook stays the zip archive that it is."""
-    magic = first_bytes(path)
-    check_bytes(path, path.stat().st_size)
+@contextmanager
+def unpacking(path: Path) -> Iterator[None]:
     try:
-        if magic.startswith(ZIP):
-            return _unzipped(path)
-        for mark, module in STREAMS.items():
-            if magic.startswith(mark):
-                return _read_limited(path, module.open(path))
-        return path.read_bytes()
+        yield
+    except MemoryError:
+        raise SccanetError(f"{path}: it does not fit in memory. Keep a subset of it.") from None
     except (
         OSError,
         EOFError,
@@ -76,6 +84,23 @@ def unpacked(path: Path) -> bytes:
         raise SccanetError(
             f"{path}: cannot be unpacked ({error}). Copy or save it again."
         ) from None
+
+
+def unpacked(path: Path, is_matrix: bool = False) -> bytes:
+    """The file's content without compression. A workbook stays the zip archive that it is."""
+    with unpacking(path):
+        opened = opener(path)
+        check_bytes(path, path.stat().st_size)
+        return _read_limited(path, opened, is_matrix) if opened else path.read_bytes()
+
+
+def peek(path: Path, size: int = 8) -> bytes:
+    """The start of the content."""
+    with unpacking(path):
+        if (opened := opener(path)) is None:
+            return ZIP
+        with opened() as file:
+            return file.read(size)
 
 
 def read_text(path: Path, decoder: Decoder | None = None) -> str:

@@ -64,7 +64,9 @@ def _goslim(cells: list[str]) -> Line:
 
 
 def read_lines(path: Path, decoder: Decoder) -> Iterator[Line]:
-    rows: Iterator[Row] = (r for r in read_cells(path, decoder).rows if not COMMENT.match(r[1][0]))
+    rows: Iterator[Row] = (
+        r for r in read_cells(path, decoder, one_line_each=True).rows if not COMMENT.match(r[1][0])
+    )
     preview = list(islice(rows, PREVIEW))
     kind, parse, fields, term = "GMT", _gmt, 2, None
     for candidate in (("GOSLIM", _goslim, 10, 5), ("GAF", _gaf, 7, 4)):

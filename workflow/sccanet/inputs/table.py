@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 from sccanet.errors import SccanetError
 from sccanet.inputs.encodings import Decoder
 from sccanet.inputs.files import ZIP, unpacked
+from sccanet.inputs.limits import check_fields
 from sccanet.inputs.numbers import looks_numeric
 from sccanet.inputs.worksheets import worksheet_rows
 
@@ -109,14 +111,33 @@ def _text_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
         raise SccanetError(f"{path}, line {line}: {unclosed}") from None
 
 
+def _single_lines(text: str, delimiter: str) -> Iterator[Row]:
+    for number, line in enumerate(text.split("\n"), 1):
+        cells = line.split(None if delimiter == " " else delimiter)
+        if '"' in line:
+            with suppress(csv.Error):
+                (cells,) = csv.reader(
+                    [line], delimiter=delimiter, skipinitialspace=True, strict=True
+                )
+        yield number, cells
+
+
 def read_cells(
-    path: Path, decoder: Decoder, sheet: str | None = None, single_column: bool = False
+    path: Path,
+    decoder: Decoder,
+    sheet: str | None = None,
+    single_column: bool = False,
+    is_matrix: bool = False,
+    one_line_each: bool = False,
 ) -> Cells:
-    content, preamble = unpacked(path), []
+    """With `one_line_each`, no cell spans lines, so a lone quotation mark is just text."""
+    content, preamble = unpacked(path, is_matrix), []
     if content.startswith(ZIP):
         rows, delimiter = worksheet_rows(path, content, decoder, sheet, single_column), ""
     else:
         text = decoder.text(path, content)
+        for number, line in enumerate(islice(_lines(text), PREVIEW), 1):
+            check_fields(path, number, max(map(line.count, "\t,; |")))
         if text[:100].lstrip('"\n').startswith("!") and len(parts := GEO_TABLE.split(text)) > 1:
             text = "\n" * parts[0].count("\n") + parts[1]
             lines = (line for line in _lines(parts[0]) if line.lstrip('"').startswith("!Sample_"))
@@ -127,7 +148,9 @@ def read_cells(
             text, delimiter = text[declared.end() - 1 :], declared.group(1)
         else:
             delimiter = _delimiter(text, single_column)
-        rows = _text_rows(path, text, delimiter)
+        rows = (
+            _single_lines(text, delimiter) if one_line_each else _text_rows(path, text, delimiter)
+        )
     trimmed = ((line, [cell.strip(INVISIBLE) for cell in cells]) for line, cells in rows)
     return Cells(path, (row for row in trimmed if any(row[1])), delimiter, preamble)
 

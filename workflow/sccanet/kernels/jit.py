@@ -3,7 +3,6 @@
 import hashlib
 import os
 import re
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -11,6 +10,8 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
+
+from sccanet.caches import first_writable, spare_cache, usual_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Each wrapper is compiled with its own copy of the function, so none is made that nothing calls.
@@ -31,23 +32,9 @@ def _cache_name() -> str:
 @cache
 def cache_folder() -> Path | None:
     """The first writable place outside the installation, or None to compile in memory."""
-    user = getattr(os, "getuid", lambda: 0)()
-    chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-    for base in (
-        Path(chosen or os.path.expanduser("~/.cache")) / "sccanet",
-        Path(tempfile.gettempdir()) / f"sccanet-{user}",
-    ):
-        try:
-            base.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if base.stat().st_uid != user:  # a cache is code: never load someone else's
-                continue
-            folder = base / _cache_name()
-            folder.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-        except OSError:
-            continue
-    return None
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    base = first_writable(Path(chosen, "sccanet") if chosen else usual_cache(), spare_cache())
+    return base and first_writable(base / _cache_name())
 
 
 def kernel(function: Function) -> Function:

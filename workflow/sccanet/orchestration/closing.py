@@ -4,14 +4,16 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+from sccanet.errors import ERROR_MARK, printable
 from sccanet.storage.atomic import read_json
 
-ERROR_MARK, TOLD_MARK = "Error: ", "sccanet: "
+TOLD_MARK = "sccanet: "
 MOST_WARNINGS, MOST_FINDINGS = 4, 8
 
 
 def tell(lines: Iterable[str]) -> None:
-    sys.stderr.write("".join(f"{TOLD_MARK}{' '.join(line.splitlines())}\n" for line in lines))
+    text = "".join(f"{TOLD_MARK}{' '.join(line.splitlines())}\n" for line in lines)
+    sys.stderr.write(printable(text))
     sys.stderr.flush()
 
 

@@ -40,7 +40,7 @@ def _identity() -> str:
 
 
 @contextmanager
-def warm_process() -> Iterator[None]:
+def fork_server() -> Iterator[None]:
     """Jobs that start within this block can use it. Only Linux forks safely after such imports."""
     folder = tempfile.mkdtemp(prefix="sccanet-")  # private to this user
     process = None
@@ -65,7 +65,7 @@ def warm_process() -> Iterator[None]:
 
 
 def hand_over() -> None:
-    """Have the warm process run this script, and exit as it does. Returns if it cannot."""
+    """Have the server run this script, and exit as it does. Returns if it cannot."""
     with socket.socket(socket.AF_UNIX) as connection, suppress(KeyError, OSError):
         connection.connect(os.environ.pop(ADDRESS))
         message = "\0".join([_identity(), os.getcwd(), os.path.abspath(sys.argv[0])])

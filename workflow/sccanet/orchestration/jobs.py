@@ -11,13 +11,16 @@ from typing import Any
 from sccanet.model.columns import COLUMNS
 from sccanet.orchestration import costs, grain, runs
 from sccanet.project import code_hash
-from sccanet.settings import Settings, as_in_paper, stage_grids, subset
+from sccanet.settings import Settings, as_in_paper, named_files, stage_grids, subset
 from sccanet.storage.atomic import read_json
+from sccanet.storage.provenance import sha256
 
 STAGE = "{run}work/scca/stage{stage}/"
 EXPORTS = ["tables.xlsx", "modules.gmt", "programmes.gmt", "network.graphml"]
 EXPORTS += ["cytoscape_nodes.tsv", "cytoscape_edges.tsv"]
 METHOD_FILES = (*(f"{name}.tsv" for name in COLUMNS), *EXPORTS)
+OCCASIONAL_FILES = ("penalties.tsv",)
+FIGURES = ("programmes", "traits", "enrichment", "map", "heatmap", "profiles")
 MOST_THREADS = 8
 
 Lookup = Callable[..., Any]
@@ -55,11 +58,19 @@ class Jobs:
             "runtime": lambda wildcards, attempt: cost(wildcards.run).runtime(attempt),
         }
 
-    def user_files(self, keys: tuple[str, ...]) -> Lookup:
-        return lambda wildcards: runs.tracked_files(self.runs[wildcards.run], keys)
+    def user_files(self, keys: tuple[str, ...], undated: Callable[[str], Any]) -> Lookup:
+        """A user's file counts by its content, so Snakemake is told to ignore its date."""
+        return lambda wildcards: [
+            path if runs.is_made_by_a_rule(path, wildcards.run) else undated(path)
+            for path in runs.tracked_files(self.runs[wildcards.run], keys)
+        ]
 
-    def file_stamps(self, keys: tuple[str, ...]) -> Lookup:
-        return lambda wildcards: runs.file_stamps(self.runs[wildcards.run], keys)
+    def contents(self, keys: tuple[str, ...]) -> Lookup:
+        return lambda wildcards: [
+            sha256(path)
+            for path in named_files(self.runs[wildcards.run], keys).values()
+            if not runs.is_made_by_a_rule(path, wildcards.run) and Path(path).exists()
+        ]
 
     def threads(self, wildcards: Any) -> int:
         """The methods run side by side, and a step's jobs share their method's cores."""

@@ -7,20 +7,20 @@ import os
 from pathlib import Path
 
 from sccanet.errors import SccanetError
-from sccanet.project import ROOT
+from sccanet.project import PAPER, ROOT
 from sccanet.settings import (
     DATA_FILES,
     REFERENCE_FILES,
     Settings,
     merged,
+    named_files,
     nested,
     read_yaml,
     resolve,
     subset,
-    value_at,
 )
 
-ARABIDOPSIS, PAPER = "results/arabidopsis/", "results/paper/"
+ARABIDOPSIS = "results/arabidopsis/"
 AS_IN_PAPER = f"{ARABIDOPSIS}as_in_paper/"  # the same arrays, by the paper's exact procedure
 DOWNLOADS, DERIVED = "results/downloads/", "results/derived/"
 FILE_KEYS = (*DATA_FILES, *REFERENCE_FILES)
@@ -89,9 +89,8 @@ def check_inputs(settings: Settings, folder: str) -> None:
     if settings["samples"] and not settings["expression"]:
         raise SccanetError("samples is set, but expression is not. Name the expression table too.")
     own = [Path(folder + name).resolve() for name in (*settings["methods"], "qc", "simulated")]
-    for key in FILE_KEYS:
-        path = value_at(settings, key)
-        if path and set(Path(path).resolve().parents) & set(own):
+    for key, path in named_files(settings, FILE_KEYS).items():
+        if set(Path(path).resolve().parents) & set(own):
             raise SccanetError(
                 f"{key}: {path} is in a folder that this run writes. Copy it elsewhere."
             )
@@ -132,16 +131,8 @@ def simulated_design(folder: str, seed: int) -> Settings:
 
 def tracked_files(settings: Settings, keys: tuple[str, ...]) -> list[str]:
     """The files that a workflow can track by name: it would read braces as wildcards."""
-    paths = [value_at(settings, key) for key in keys]
-    return [path for path in paths if path and not set(path) & set("{}")]
+    return [path for path in named_files(settings, keys).values() if not set(path) & set("{}")]
 
 
-def file_stamps(settings: Settings, keys: tuple[str, ...]) -> list[list[int]]:
-    """Changes that Snakemake misses: a file replaced by an older one, or one it cannot track."""
-    stamps, tracked = [], tracked_files(settings, keys)
-    for path in filter(None, (value_at(settings, key) for key in keys)):
-        files = sorted(Path(path).rglob("*")) if os.path.isdir(path) else [Path(path)]
-        dated = path not in tracked or os.path.isdir(path)
-        stats = (file.stat() for file in files if file.is_file())
-        stamps += [[stat.st_size, stat.st_mtime_ns * dated] for stat in stats]
-    return stamps
+def is_made_by_a_rule(path: str, folder: str) -> bool:
+    return path.startswith((DOWNLOADS, DERIVED, f"{folder}simulated/"))

@@ -1,14 +1,17 @@
 """What an earlier format stored, in today's terms."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from sccanet.model.design import Design
+from sccanet.project import FORMAT_VERSION
 from sccanet.settings import Settings, merged, resolve
 
 Arrays = dict[str, np.ndarray]
 
 
-def arrays_of_format_1(arrays: Arrays) -> Arrays:
+def _arrays_of_format_1(arrays: Arrays) -> Arrays:
     """Format 1 knew only conditions, one set of genes, one kind of fit, and no flags."""
     if "condition_of" in arrays:
         design = vars(Design.of_conditions(arrays["condition_of"]))
@@ -19,6 +22,12 @@ def arrays_of_format_1(arrays: Arrays) -> Arrays:
     if "module_of" in arrays:
         arrays["flags"] = np.full(len(arrays["evidence"]), "")
     return arrays
+
+
+def migrated_arrays(stored: Mapping[str, np.ndarray]) -> Mapping[str, np.ndarray]:
+    if (version := int(stored["format_version"])) == FORMAT_VERSION:
+        return stored
+    return _arrays_of_format_1(dict(stored)) if version == 1 else dict(stored)
 
 
 def settings_of_format_1(settings: Settings) -> Settings:

@@ -1,9 +1,12 @@
 """Dataclasses of arrays as .npz files, with a format version and zip's checksums."""
 
+import hashlib
+import json
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass
+from contextlib import contextmanager
+from dataclasses import MISSING, fields, is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -13,7 +16,7 @@ from scipy import sparse
 from sccanet.errors import SccanetError
 from sccanet.project import FORMAT_VERSION
 from sccanet.storage.atomic import check_version, damaged, writing
-from sccanet.storage.migrations import arrays_of_format_1
+from sccanet.storage.migrations import migrated_arrays
 
 Record = TypeVar("Record")
 SPARSE_PARTS = ("data", "indices", "indptr", "shape")
@@ -37,7 +40,8 @@ def _rebuilt(kind: Any, arrays: Mapping[str, np.ndarray], prefix: str = "") -> A
     for field in fields(kind):
         name = prefix + field.name
         if field.type == np.ndarray:
-            values[field.name] = arrays[name]
+            if name in arrays or field.default_factory is MISSING:  # later fields have defaults
+                values[field.name] = arrays[name]
         elif field.type == sparse.csr_array:
             *parts, shape = (arrays[f"{name}.{part}"] for part in SPARSE_PARTS)
             values[field.name] = sparse.csr_array(tuple(parts), shape=tuple(shape))
@@ -49,23 +53,50 @@ def _rebuilt(kind: Any, arrays: Mapping[str, np.ndarray], prefix: str = "") -> A
 
 
 def save(path: Path | str, record: Any, key: str = "") -> None:
-    """`key` says what the record was computed from."""
+    """`key` says what the record was computed from. It starts with the key of that."""
     arrays: dict[str, Any] = dict(_arrays(record))
     with writing(path) as file:
         np.savez(file, format_version=FORMAT_VERSION, key=key, **arrays)
 
 
-def load_keyed(path: Path | str, kind: type[Record]) -> tuple[Record, str]:
+@contextmanager
+def _opened(path: Path | str) -> Iterator[Mapping[str, np.ndarray]]:
     try:
         with open(path, "rb") as file, np.load(file) as arrays:
-            check_version(path, version := int(arrays["format_version"]))
-            current = arrays_of_format_1(dict(arrays)) if version == 1 else arrays
-            return _rebuilt(kind, current), str(arrays["key"])
+            check_version(path, int(arrays["format_version"]))
+            yield arrays
     except SccanetError:
         raise
     except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile, zlib.error) as error:
         raise damaged(path, type(error).__name__) from None
 
 
-def load(path: Path | str, kind: type[Record]) -> Record:
-    return load_keyed(path, kind)[0]
+def load_keyed(path: Path | str, kind: type[Record]) -> tuple[Record, str]:
+    with _opened(path) as arrays:
+        return _rebuilt(kind, migrated_arrays(arrays)), str(arrays["key"])
+
+
+def content_key(description: Any, *records: Any) -> str:
+    """A digest of plain data, and of arrays or records of them."""
+    digest = hashlib.sha256(json.dumps(description).encode())
+    for record in records:
+        for name, array in _arrays(record) if is_dataclass(record) else [("", record)]:
+            digest.update(f"{name}{np.shape(array)}".encode())
+            digest.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+    return digest.hexdigest()[:32]
+
+
+def key_of(path: Path | str) -> str:
+    with _opened(path) as arrays:
+        return str(arrays["key"])
+
+
+def load(path: Path | str, kind: type[Record], origin: str = "") -> Record:
+    """A record whose key does not start with `origin` was made from other data."""
+    record, key = load_keyed(path, kind)
+    if not key.startswith(origin):
+        raise SccanetError(
+            f"{path}: it was made from other data or settings than this run's, and was not used. "
+            "Delete it and run the same command again, which makes it anew."
+        )
+    return record

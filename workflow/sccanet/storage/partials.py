@@ -5,12 +5,10 @@ content, and the job takes from it whatever was computed from the very same inpu
 """
 
 import contextlib
-import hashlib
-import json
 import logging
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Protocol, Self, TypeVar
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -29,13 +27,6 @@ class Joinable(Protocol):
 
 
 Partial = TypeVar("Partial", bound=Joinable)
-
-
-def content_key(description: Any, *arrays: np.ndarray) -> str:
-    digest = hashlib.sha256(json.dumps([description, [a.shape for a in arrays]]).encode())
-    for array in arrays:
-        digest.update(np.ascontiguousarray(array).data)
-    return digest.hexdigest()
 
 
 def save_subsamples(

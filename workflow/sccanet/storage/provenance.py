@@ -2,30 +2,46 @@
 
 import hashlib
 import platform
-from collections.abc import Iterable
-from importlib.metadata import version
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from sccanet import __version__
-from sccanet.settings import Settings, value_at
+from sccanet.settings import Settings, named_files
 
 PACKAGES = ("snakemake", "numpy", "scipy", "pandas", "numba")
+READS = re.compile(r"\.(bam|bai|sam|cram|f(ast)?q(\.gz)?)$", re.IGNORECASE)
 
 
-def sha256(path: Path | str) -> str:
-    """A folder's is that of its files' names and sums."""
-    if Path(path).is_dir():
-        files = sorted(file for file in Path(path).rglob("*") if file.is_file())
-        listing = "".join(f"{sha256(file)}  {file.relative_to(path)}\n" for file in files)
-        return hashlib.sha256(listing.encode()).hexdigest()
+def _files_in(folder: Path) -> Iterator[Path]:
+    """Without reads, which are huge and never used, and without result folders."""
+    for path in sorted(folder.iterdir()):
+        if path.is_dir() and not (path / "work/run.lock").exists():
+            yield from _files_in(path)
+        elif path.is_file() and not READS.search(path.name):
+            yield path
+
+
+@cache
+def _digest(path: Path, *state: int) -> str:
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def sha256(path: Path | str) -> str:
+    """A folder's is that of its files' names and sums."""
+    if (path := Path(path)).is_dir():
+        listing = "".join(f"{sha256(file)}  {file.relative_to(path)}\n" for file in _files_in(path))
+        return hashlib.sha256(listing.encode(errors="surrogateescape")).hexdigest()
+    state = path.stat()
+    return _digest(path.resolve(), state.st_ino, state.st_size, state.st_ctime_ns)
+
+
 def checksums(settings: Settings, keys: Iterable[str]) -> dict[str, dict[str, str]]:
-    paths = {key: value_at(settings, key) for key in keys}
-    return {key: {"path": path, "sha256": sha256(path)} for key, path in paths.items() if path}
+    paths = named_files(settings, keys).items()
+    return {key: {"path": p, "sha256": sha256(p)} for key, p in paths if Path(p).exists()}
 
 
 def run_record(
@@ -47,5 +63,7 @@ def run_record(
 
 
 def _versions() -> dict[str, str]:
+    from importlib.metadata import version
+
     own = {"sccanet": __version__, "python": platform.python_version()}
     return own | {package: version(package) for package in PACKAGES}
