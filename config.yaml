@@ -24,10 +24,14 @@ seed: 1
 input:
   orientation: auto  # or genes_in_rows, genes_in_columns
   scale: auto  # or counts, linear, log; `sccanet check` shows what auto decides
+  # as_written; missing (a 0 was not measured); or blank (a blank or NA stands for 0)
+  zeros: auto
+  normalise: auto  # false for a table of chosen genes; true for logs that were never normalised
   decimal: auto  # or point, comma
   encoding: auto  # for files that are not Unicode: a code page such as cp1252, cp1251 or gbk
   id_column: null  # the expression table's column of ids; with none, it is found
   sample_column: null  # the sheet's column that names the table's samples; with none, it is found
+  sheet_in_order: false  # true: the sheet's rows follow the table's samples, whatever their names
   condition: []  # columns of the sheet in which replicates agree; with none, they are found
   subject: null  # the sheet's column that names individuals who gave several samples; or `no`
   infer_design: true  # false: only a `condition` column, or the two settings above, group samples

@@ -30,17 +30,18 @@ def test_logs_with_negative_values_pass_unchanged(logs):
     assert gate(logs[0] + 8, logs[1]).scale == "log"
 
 
-@pytest.mark.parametrize(("unit", "scale", "offset"), [(1, "counts", 5), (0.37, "linear", 1)])
+@pytest.mark.parametrize(("unit", "scale", "offset"), [(1, "counts", 5), (0.37, "linear", None)])
 def test_counts_and_linear_values_are_normalised_and_logged(counts, unit, scale, offset):
     table = counts[0] * unit
     table.iloc[:, 0] *= 4
+    offset = offset or table.sum().median() / 1e6
     ratios = np.log(table).sub(np.log(table).mean(axis=1), axis=0).median()
     prepared = gate(table, counts[1])
     np.testing.assert_allclose(
         prepared.data.values, np.log2(table / np.exp(ratios - ratios.mean()) + offset)
     )
     assert prepared.scale == scale
-    assert f"log2(x + {offset})" in " ".join(prepared.remarks.notes)
+    assert f"log2(x + {offset:.2g})" in " ".join(prepared.remarks.notes)
 
 
 def test_featurecounts_and_htseq_tables(counts, tmp_path):

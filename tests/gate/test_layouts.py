@@ -215,7 +215,7 @@ def test_flags_overrule_what_would_be_inferred(tmp_path):
             "Regressed out: 'day'",
             "Kept 30 of",
             "Genes: 'p",
-            "log2(x + 1)",
+            f"log2(x + {TABLE.sum().median() / 1e6:.2g})",
         )
     )
 

@@ -65,7 +65,7 @@ def file(tmp_path):
 
 def read_sheet(path, names=("007", "a", "b", "c")):
     cells = read_cells(path, Decoder())
-    sheet = find_sheet(cells, list(cells.rows), names, None)
+    sheet = find_sheet(cells, list(cells.rows), names, resolve({})["input"])
     return sheet_traits(sheet, resolve({})["input"], Remarks())
 
 

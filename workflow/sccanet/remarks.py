@@ -1,23 +1,32 @@
 """What the gate has to say."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from sccanet.inputs.encodings import Decoder
+
+class Guess(NamedTuple):
+    what: str
+    why: str
+    setting: str  # what overrules it
+    doubtful: bool = False
 
 
 @dataclass
 class Remarks:
-    notes: list[str] = field(default_factory=list)  # each decision is among them, as a line
+    notes: list[str] = field(default_factory=list)  # a decision is a note, or a warning if in doubt
     warnings: list[str] = field(default_factory=list)
     decisions: list[dict[str, str]] = field(default_factory=list)
 
-    def decide(self, what: str, why: str, setting: str) -> None:
+    def decide(self, what: str, why: str, setting: str, doubtful: bool = False) -> None:
         """Record an inference: what was decided, why, and what overrules it."""
         self.decisions.append({"what": what, "why": why, "setting": setting})
-        self.notes.append(f"{what}: {why}. To overrule: {setting}.")
+        (self.warnings if doubtful else self.notes).append(
+            f"{what}: {why}. To overrule: {setting}."
+        )
 
-    def add_guesses(self, decoder: Decoder) -> None:
-        for guess in decoder.guesses:
+    def add_guesses(self, guesses: Iterable[Guess]) -> None:
+        for guess in guesses:
             self.decide(*guess)
 
     def lines(self) -> list[str]:

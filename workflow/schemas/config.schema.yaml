@@ -37,6 +37,9 @@ properties:
     properties:
       orientation: {enum: [auto, genes_in_rows, genes_in_columns]}
       scale: {enum: [auto, counts, linear, log]}
+      zeros: {enum: [auto, as_written, missing, blank]}
+      normalise: {type: [boolean, string], pattern: ^auto$}
+      sheet_in_order: *flag
       decimal: {enum: [auto, point, comma]}
       encoding: {type: string}
       id_column: *path

@@ -80,7 +80,7 @@ def select_genes(
     values = np.ascontiguousarray(arranged.values[kept])
     data = Dataset(*names, arranged.design, values, prior[kept], narrow)
     rows = Rows(genes, symbols, loci, reasons.astype(str), measured, table.means.astype(np.float32))
-    scale = (arranged.scale, arranged.normalisation)
+    scale = (str(arranged.normalisation.scale), arranged.normalisation.sentence())
     return Prepared(data, rows, arranged.samples, arranged.log, *scale, remarks)
 
 

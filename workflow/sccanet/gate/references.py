@@ -93,5 +93,5 @@ def match_references(data: Dataset, rows: Rows, settings: Settings, remarks: Rem
         _second_data(rows, settings, remarks) if settings["preservation"]["expression"] else None,
         _seeds(rows, Path(seeds), decoder, remarks) if seeds else Seeds(),
     )
-    remarks.add_guesses(decoder)
+    remarks.add_guesses(decoder.guesses)
     return references

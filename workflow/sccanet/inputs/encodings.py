@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from sccanet.errors import SccanetError
+from sccanet.remarks import Guess
 
 T = TypeVar("T")
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -23,6 +24,7 @@ WESTERN = ("àâæçéèêëîïôœùûü", "äöüßé", "áéíóúñü", "á
 SIGNS = "\xa0µμ°±×²³´®©™§·–—‘’“”…€«»"
 CLEAR_LEAD = 1.2  # of the detector's best reading over the next
 EAST_ASIAN_LEAD = 2  # these code pages share their bytes, so a few rare characters fit them all
+SETTING, CONFIRMED = "input.encoding", "it then spells names as your other files do"
 SAMPLED = 200_000  # bytes or characters
 
 
@@ -85,17 +87,24 @@ class Decoder:
     errors: str = "strict"  # for an encoding that is given
     detects: bool = True  # other code pages than the Western one
     words: set[str] = field(default_factory=set)
-    guesses: list[tuple[str, str, str]] = field(default_factory=list)  # what, why, what overrules
+    guesses: list[Guess] = field(default_factory=list)
 
     def tolerating(self, read: Callable[["Decoder"], T], used: Callable[[T], str] = repr) -> T:
         """An unclear code page is no fault if it shows only in comments or other unused text."""
+        earlier = len(self.guesses)
         try:
-            return read(self)
+            content = read(self)
         except UnclearCodePageError:
             content = read(Decoder("utf-8", "replace", guesses=self.guesses))
             if "\N{REPLACEMENT CHARACTER}" in used(content):
                 raise
-            return content
+        new = self.guesses[earlier:]
+        if any(guess.setting == SETTING for guess in new) and used(content).isascii():
+            self.guesses[earlier:] = [
+                guess._replace(doubtful=False) if guess.setting == SETTING else guess
+                for guess in new
+            ]
+        return content
 
     def _code_page(self, place: str, foreign: bytes) -> tuple[str, str]:
         cells = re.findall(rb"[^\t\r\n,;\"]*[\x80-\xff][^\t\r\n,;\"]*", foreign)
@@ -106,7 +115,7 @@ class Decoder:
                 known[page] = len(self.words & _foreign_words(sample.decode(page)))
         pages = [page for page, count in known.items() if count == max(known.values())]
         if pages and known[pages[0]]:
-            return pages[0], "it then spells names as your other files do"
+            return pages[0], CONFIRMED
         if _is_western(sample):
             return "cp1252", "its letters are Western European"
         mixed = _is_western(sample, ("".join(WESTERN),))  # as of names from several countries
@@ -142,7 +151,7 @@ class Decoder:
         text = content.decode(page, "sccanet.windows")
         shown = min(_foreign_words(legacy.decode(page, "sccanet.windows")), default="")[:30]
         what = f"{path} is not UTF-8 (line {line}), and was read as {page}, as in {shown!r}"
-        self.guesses.append((what, why, "input.encoding"))
+        self.guesses.append(Guess(what, why, SETTING, doubtful=why != CONFIRMED))
         return text
 
     def text(self, path: Path, content: bytes) -> str:

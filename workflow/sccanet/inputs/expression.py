@@ -1,18 +1,16 @@
 """Expression files of every format, as a Grid."""
 
-import re
 from collections import Counter
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
-import numpy as np
-
 from sccanet.errors import SccanetError
 from sccanet.inputs.encodings import Decoder
-from sccanet.inputs.files import HDF5, first_bytes
+from sccanet.inputs.files import HDF5, peek
 from sccanet.inputs.grid import Grid, grid_from_table
 from sccanet.inputs.h5ad import read_h5ad
+from sccanet.inputs.numbers import is_missing, looks_numeric
 from sccanet.inputs.table import ID_HEADERS, Cells, column_key, read_cells, table_from
 from sccanet.settings import Settings
 
@@ -41,22 +39,29 @@ def _gct(cells: Cells, sizes: list[str], decimal: str) -> Grid:
 
 
 def _geo_samples(preamble: list[list[str]], samples: int) -> dict[str, list[str]]:
-    """Titles and characteristics. A characteristic's line may differ from sample to sample."""
+    """Titles and characteristics. A characteristic's line may differ from sample to sample.
+
+    A label that a sample has again is numbered, and the second channel's end in ch2.
+    """
     about: dict[str, list[str]] = {}
-    for key, *cells in (line for line in preamble if len(line) == samples + 1):
-        kind = re.sub(r"^!sample_|_ch1$", "", key.casefold())
+    seen = [Counter[str]() for _ in range(samples)]
+    for key, *cells in (line for line in preamble if len(line) > samples):
+        kind, _, channel = key.casefold().removeprefix("!sample_").partition("_ch")
+        ending = f" ch{channel}" * (channel not in ("", "1"))
         if kind in ("title", "source_name"):
-            about[kind] = cells
-        for i, cell in enumerate(cells if kind == "characteristics" else ()):
+            about[kind + ending] = cells[:samples]
+        for i, cell in enumerate(cells[:samples] if kind == "characteristics" else ()):
             name, colon, value = cell.partition(":")
             name, value = (name.strip(), value.strip()) if colon else (kind, cell)
+            seen[i][name := name + ending] += 1
             if value:
+                name += f" {seen[i][name]}" * (seen[i][name] > 1)
                 about.setdefault(name, [""] * samples)[i] = value
     return about
 
 
 def read_grid(path: Path, options: Settings, decoder: Decoder) -> Grid:
-    if first_bytes(path).startswith(HDF5):
+    if peek(path).startswith(HDF5):
         return read_h5ad(path, options["layer"])
     cells = read_cells(path, decoder, options["worksheet"], is_matrix=True)
     start = list(islice(cells.rows, 2))
@@ -66,35 +71,24 @@ def read_grid(path: Path, options: Settings, decoder: Decoder) -> Grid:
     wanted = set(map(column_key, [*ID_HEADERS, options["id_column"] or "id"]))
     named = [i for i, name in enumerate(table.header) if column_key(name) in wanted]
     grid = grid_from_table(table, options["decimal"], named)
-    if about := _geo_samples(cells.preamble, len(grid.header) - 1):
+    if about := _geo_samples(cells.preamble, samples := sum(map(bool, grid.header[1:]))):
         grid.id_column, grid.about_samples = 0, about
-        grid.value_columns = list(range(1, len(grid.header)))
+        grid.value_columns = list(range(1, samples + 1))
     return grid
-
-
-def sample_files(folder: Path) -> list[Path]:
-    """A folder's files of one kind, also one level down, where Salmon and kallisto put them."""
-    files = sorted(p for p in [*folder.glob("[!.]*"), *folder.glob("[!.]*/[!.]*")] if p.is_file())
-    tables = [p for p in files if p.suffix not in (".json", ".log", ".h5", ".summary", ".md")]
-    kinds = [(len(p.parts), p.suffixes[-2:] if p.suffix == ".gz" else p.suffix) for p in tables]
-    usual = Counter(map(str, kinds)).most_common(1)
-    chosen = [path for path, kind in zip(tables, kinds, strict=True) if str(kind) == usual[0][0]]
-    if len(chosen) < 2:
-        raise SccanetError(
-            f"{folder}: this folder does not hold one file for each sample. Give such a folder, "
-            "or the table itself."
-        )
-    return chosen
 
 
 def read_sample_file(path: Path, options: Settings, decoder: Decoder) -> Grid:
     """One sample's file, which often has no header."""
-    cells = read_cells(path, decoder)
-    rows = [row for row in cells.rows if not row[1][0].startswith("#")]
-    if rows and rows[0][1][-1].replace(".", "", 1).isdecimal():
-        rows.insert(0, (0, [""] * len(rows[0][1])))
+    cells = read_cells(path, decoder, is_matrix=True)
+    rows = [row for row in cells.rows if not row[1][0].startswith(("#", "!", "^"))]
+    usual = Counter(sum(map(bool, row)) for _, row in rows[:200]).most_common(1)
+    while len(rows) > 1 and 2 * sum(map(bool, rows[0][1])) <= usual[0][0] and rows[0][1][0]:
+        if len(rows[0][1]) == len(rows[1][1]) and " " not in rows[0][1][0]:
+            break  # a row without a value, not a title
+        del rows[0]
+    if rows and column_key(rows[0][1][0]) not in ("", *map(column_key, ID_HEADERS)):
+        rest = rows[0][1][1:]
+        if any(map(looks_numeric, rest)) or all(map(is_missing, rest)):
+            rows.insert(0, (0, [""] * len(rows[0][1])))
     table = table_from(replace(cells, rows=iter(rows)), strict=True, header_at=0)
-    grid = grid_from_table(table, options["decimal"])
-    if not np.isfinite(grid.numbers[:, 1:]).any():
-        raise SccanetError(f"{path}: it holds no values. Take it out of the folder.")
-    return grid
+    return grid_from_table(table, options["decimal"])

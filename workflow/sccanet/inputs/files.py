@@ -33,9 +33,9 @@ def first_bytes(path: Path) -> bytes:
         raise SccanetError(f"{path}: {error.strerror}. Give a readable file.") from None
 
 
-def _read_limited(path: Path, opened: Callable[[], IO[bytes]], is_matrix: bool) -> bytes:
+def _read_limited(opened: Callable[[], IO[bytes]], tally: Tally) -> bytes:
     """A very large file is only measured at first, and read if it keeps to the limits."""
-    content, tally = io.BytesIO(), Tally(path, is_matrix)
+    content = io.BytesIO()
     with opened() as file:
         while chunk := file.read(CHUNK):
             tally.add(chunk)
@@ -86,12 +86,14 @@ def unpacking(path: Path) -> Iterator[None]:
         ) from None
 
 
-def unpacked(path: Path, is_matrix: bool = False) -> bytes:
+def unpacked(path: Path, is_matrix: bool = False, is_text: bool = True) -> bytes:
     """The file's content without compression. A workbook stays the zip archive that it is."""
     with unpacking(path):
         opened = opener(path)
         check_bytes(path, path.stat().st_size)
-        return _read_limited(path, opened, is_matrix) if opened else path.read_bytes()
+        return (
+            _read_limited(opened, Tally(path, is_matrix, is_text)) if opened else path.read_bytes()
+        )
 
 
 def peek(path: Path, size: int = 8) -> bytes:

@@ -11,6 +11,7 @@ from sccanet.errors import SccanetError
 from sccanet.inputs.limits import check_shape
 from sccanet.inputs.numbers import decimal_mark, is_missing, looks_numeric, parse_number
 from sccanet.inputs.table import Row, Table
+from sccanet.remarks import Guess
 
 PREVIEW_CELLS = 200_000
 EDGE_COLUMNS = (0, 1, 2, -1)  # kept as text too, since ids such as 007 may stand there
@@ -26,6 +27,7 @@ class Grid:
     header_line: int = 1
     lines: Sequence[int] = ()
     faults: dict[int, str] = field(default_factory=dict)  # a column's first cell that is no number
+    guesses: list[Guess] = field(default_factory=list)
     # What the format itself declares:
     id_column: int | None = None
     value_columns: list[int] | None = None
@@ -34,6 +36,12 @@ class Grid:
     @property
     def numeric(self) -> list[int]:
         return [i for i in range(len(self.header)) if i not in self.worded]
+
+    def cells(self, column: int) -> list[str]:
+        """A column as text, even if only its numbers were kept."""
+        if column in self.text:
+            return self.text[column]
+        return ["" if np.isnan(number) else f"{number:.15g}" for number in self.numbers[:, column]]
 
     def labels(self) -> str:
         """All text that may name a gene or a sample, which a column of prose does not."""
@@ -114,4 +122,5 @@ def grid_from_table(table: Table, decimal: str, as_text: Sequence[int] = ()) -> 
         lines.append(line)
         parsed.append(row)
     numbers = np.array(parsed)
-    return Grid(str(table.path), header, numbers, text, worded, table.header_line, lines, faults)
+    places_in_file = (table.header_line, lines, faults, table.guesses)
+    return Grid(str(table.path), header, numbers, text, worded, *places_in_file)

@@ -1,12 +1,17 @@
 """AnnData files, in which samples are rows and genes are columns."""
 
+import io
 import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sccanet.errors import SccanetError, listed
+from sccanet.inputs.files import HDF5, first_bytes, unpacked
 from sccanet.inputs.grid import Grid, labelled_grid
 from sccanet.inputs.limits import check_shape
 
@@ -16,32 +21,61 @@ def _as_text(frame: Any) -> dict[str, list[str]]:
     return {str(name): [str(cell) for cell in column] for name, column in cells.items()}
 
 
-def read_h5ad(path: Path, layer: str | None) -> Grid:
+@contextmanager
+def opened_hdf5(path: Path) -> Iterator[Any]:
+    """Also if it is compressed as a whole. Errors in reading it name the file."""
     try:
         import anndata
         import h5py
     except ImportError:
         raise SccanetError(
-            f"{path}: reading h5ad needs one more package: pip install anndata"
+            f"{path}: reading it needs one more package: pip install anndata"
         ) from None
-    try:
-        with h5py.File(path) as file, warnings.catch_warnings(action="ignore"):
-            places = {name: f"layers/{name}" for name in file.get("layers", ())}
-            places |= {
-                name: place for name, place in (("X", "X"), ("raw", "raw/X")) if place in file
-            }
-            only = next(iter(places)) if len(places) == 1 else "X"
-            if (place := places.get(layer or only)) is None:
+    with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
+        source: Any = path
+        if not first_bytes(path).startswith(HDF5):
+            source = stack.enter_context(io.BytesIO(unpacked(path, is_text=False)))
+        try:
+            yield stack.enter_context(h5py.File(source))
+        except (SccanetError, MemoryError):
+            raise
+        except Exception as error:  # anndata raises many kinds
+            if "IORegistry" in type(error).__name__:
                 raise SccanetError(
-                    f"{path}: it has no {layer or 'X'} matrix. Set input.layer to one of these: "
-                    f"{listed(places) or 'none'}."
-                )
-            read = anndata.io.read_elem
-            samples, genes = read(file["obs"]), read(file["raw/var" if place == "raw/X" else "var"])
-            check_shape(path, len(samples), len(genes))
-            values = read(file[place])
-    except (OSError, KeyError, TypeError, AttributeError) as error:
-        raise SccanetError(f"{path}: cannot be read as h5ad ({error}). Save it again.") from None
+                    f"{path}: it is too new for anndata {version(anndata.__name__)}. Upgrade that: "
+                    "pip install --upgrade anndata"
+                ) from None
+            raise SccanetError(
+                f"{path}: cannot be read as h5ad ({error}). Save it again."
+            ) from None
+
+
+def matrix_places(file: Any) -> dict[str, str]:
+    """Each matrix's name and place. If a layer is named raw, the raw attribute is .raw."""
+    places = {"X": "X"} | {name: f"layers/{name}" for name in file.get("layers", ())}
+    places.setdefault(".raw" if "raw" in places else "raw", "raw/X")
+    return {name: place for name, place in places.items() if place in file}
+
+
+def matrix_place(path: Path | str, places: dict[str, str], layer: str | None) -> str:
+    name = layer or (next(iter(places)) if len(places) == 1 else "X")
+    if (place := places.get(name) or (places.get("raw") if name == ".raw" else None)) is None:
+        raise SccanetError(
+            f"{path}: it has no {name} matrix. Set input.layer to one of these: "
+            f"{listed(places) or 'none'}."
+        )
+    return place
+
+
+def read_h5ad(path: Path, layer: str | None) -> Grid:
+    with opened_hdf5(path) as file:
+        from anndata.io import read_elem
+
+        place = matrix_place(path, matrix_places(file), layer)
+        samples = read_elem(file["obs"])
+        genes = read_elem(file["raw/var" if place == "raw/X" else "var"])
+        check_shape(path, len(samples), len(genes))
+        values = read_elem(file[place])
     dense = np.asarray(values.toarray() if hasattr(values, "toarray") else values, float)
     about_genes = {"": [str(name) for name in genes.index]} | _as_text(genes)
     grid = labelled_grid(str(path), about_genes, list(samples.index), dense.T)

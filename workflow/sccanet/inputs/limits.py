@@ -47,6 +47,7 @@ class Tally:
 
     path: Path
     is_matrix: bool
+    is_text: bool
     size: int = 0
     lines: int = 0
     unbroken: int = 0
@@ -54,6 +55,8 @@ class Tally:
     def add(self, chunk: bytes) -> None:
         self.size += len(chunk)
         check_bytes(self.path, self.size)
+        if not self.is_text:
+            return
         end = b"\n" if b"\n" in chunk else b"\r"
         first, last = chunk.find(end), chunk.rfind(end)
         self.unbroken += len(chunk) if first < 0 else first

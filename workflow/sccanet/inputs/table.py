@@ -15,6 +15,7 @@ from sccanet.inputs.files import ZIP, unpacked
 from sccanet.inputs.limits import check_fields
 from sccanet.inputs.numbers import looks_numeric
 from sccanet.inputs.worksheets import worksheet_rows
+from sccanet.remarks import Guess
 
 Row = tuple[int, list[str]]  # its line number and its cells
 PREVIEW, MOST_TITLES = 60, 5
@@ -47,6 +48,7 @@ class Table:
     header_line: int
     rows: Iterator[Row]  # each as wide as the header
     delimiter: str  # "" in a workbook
+    guesses: list[Guess] = field(default_factory=list)  # it may grow as the rows are read
 
     def column(self, names: Iterable[str]) -> int | None:
         """The position of the first of these column names that the header has."""
@@ -187,22 +189,44 @@ def _header_position(preview: list[Row], known: Collection[str]) -> int:
     return (named or full or [0])[0]
 
 
-def _fitted(
-    path: Path | str, rows: Iterable[Row], header: list[str], strict: bool
-) -> Iterator[Row]:
-    width = len(header)
+def _fitted(table: Table, rows: Iterable[Row], strict: bool) -> Iterator[Row]:
+    header, width, noted = table.header, len(table.header), False
     for line, cells in rows:
         if cells == header or (COMMENT.match(cells[0]) and not any(cells[1:])):
             continue
         if len(cells) != width:
-            if any(cells[width:]) or (strict and any(header[len(cells) :])):
+            beside = any(cells[width:]) and (not table.delimiter or not cells[width])
+            if (any(cells[width:]) and not beside) or (strict and any(header[len(cells) :])):
                 raise SccanetError(
-                    f"{path}, line {line}: {len(cells)} fields where the header has {width} "
+                    f"{table.path}, line {line}: {len(cells)} fields where the header has {width} "
                     f"(the line starts with {cells[0][:40]!r}). Mend or remove the line, and quote "
                     "cells that contain the separator."
                 )
-            cells = (cells + [""] * width)[:width]
+            if beside and not noted:
+                what = f"{table.path}: cells beside the table, as on line {line}, were not read"
+                table.guesses.append(Guess(what, "no header is above them", "give them one"))
+                noted = True
+            if not any(cells := (cells + [""] * width)[:width]):
+                continue
         yield line, cells
+
+
+def _filled_width(cells: list[str]) -> int:
+    return next((i + 1 for i in reversed(range(len(cells))) if cells[i]), 0)
+
+
+def _is_one_short(header: list[str], body: list[Row], delimiter: str) -> tuple[bool, bool]:
+    """Whether R left the row names' column unnamed, and whether that is certain."""
+    names, reach = _filled_width(header), [_filled_width(cells) for _, cells in body]
+    beyond = reach.count(names + 1) / len(reach)
+    usual = Counter(len(cells) for _, cells in body).most_common(1)[0][0]
+    if delimiter and usual > len(header) and beyond > 0:
+        return usual == len(header) + 1 or beyond > 0.5, True
+    # A spreadsheet pads the short header, and then it may as well be the last name that is lacking.
+    labelled = column_key(header[0]) in ("", "sample", "sampleid", *map(column_key, ID_HEADERS))
+    last = [cells[names - 1 : names + 1] for _, cells in body if len(cells) > names]
+    alike = sum(looks_numeric(a) == looks_numeric(b) for a, b in last) > len(last) / 2
+    return beyond > 0.9 and not labelled and (alike or names < 5), False
 
 
 def table_from(
@@ -218,10 +242,13 @@ def table_from(
         raise SccanetError(f"{path}: there is no table in it. It needs a header and rows below.")
     (line, header), body = preview[position], preview[position + 1 :]
     header = [header[0].removeprefix("#"), *header[1:]]
+    short, certain = _is_one_short(header, body, delimiter) if any(header) else (False, True)
+    header = ["", *header[: _filled_width(header)]] if short else header
     width = Counter(len(row) for _, row in body).most_common(1)[0][0]
-    last_filled = any(len(row) == width and row[-1] for _, row in body)
-    if delimiter and width == len(header) + 1 and last_filled:
-        header = ["", *header]  # R leaves the column of row names unnamed
-    header += [""] * (width - len(header))
-    fitted = _fitted(path, chain(body, rows), header, strict and bool(delimiter))
-    return Table(path, header, line, fitted, delimiter)
+    table = Table(path, header + [""] * (width - len(header)), line, iter(()), delimiter)
+    if short and not certain:
+        what = f"{path}, line {line}: each name was shifted to the next column"
+        why = "the header is one short, as R writes it above row names"
+        table.guesses.append(Guess(what, why, "name the last column", doubtful=True))
+    table.rows = _fitted(table, chain(body, rows), strict and bool(delimiter))
+    return table

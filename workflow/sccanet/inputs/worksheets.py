@@ -11,6 +11,7 @@ from typing import Any
 
 from sccanet.errors import SccanetError, listed, suggestion
 from sccanet.inputs.encodings import Decoder
+from sccanet.remarks import Guess
 
 PREVIEW = 60  # rows
 CHOICE = "save the right one alone or, for the expression table, name it in input.worksheet"
@@ -39,7 +40,7 @@ def _page_with_data(path: Path, pages: list[Any], decoder: Decoder, single_colum
         titles = listed(page.title for page in tables)
         raise SccanetError(f"{path}: several worksheets hold data ({titles}), so {CHOICE}.")
     what = f"The worksheet {tables[0].title!r} of {path} was read"
-    decoder.guesses.append((what, "the others hold only lines of text", CHOICE))
+    decoder.guesses.append(Guess(what, "the others hold only lines of text", CHOICE))
     return tables[0]
 
 

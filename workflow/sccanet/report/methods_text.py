@@ -3,7 +3,7 @@
 from typing import Any
 
 from sccanet.gate.values.filters import gene_limits, thresholds
-from sccanet.gate.values.scales import BY_RATIOS
+from sccanet.model.normalisation import AS_THEY_ARE, BY_RATIOS
 from sccanet.settings import BASELINES, Settings, as_in_paper, stage_grids
 
 CITATIONS = {
@@ -26,7 +26,7 @@ THRESHOLDS = {
 def _input_text(run: dict[str, Any], left_out: list[str]) -> list[str]:
     settings, shape = run["settings"], run["shape"]
     text = [f"Samples left out: {', '.join(left_out)}."] if left_out else []
-    if run["scale"] != "log":
+    if run["normalisation"] != AS_THEY_ARE:
         text.append(
             run["normalisation"].replace(
                 f"by {BY_RATIOS}", f"by {BY_RATIOS} (Anders and Huber 2010)"

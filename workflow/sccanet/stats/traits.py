@@ -12,7 +12,10 @@ from sccanet.model.design import Design, basis, indicators, shared, split_by, wi
 from sccanet.stats.fdr import benjamini_hochberg
 
 REPLICATE_NUMBER = re.compile(
-    r"(bio(logical)?|tech(nical)?)?rep(licate)?(number|no|id)?", re.IGNORECASE
+    r"(bio(logical)?|tech(nical)?)?rep(s|li[a-z]{0,7})?(number|num|no|id)?", re.IGNORECASE
+)
+NUMBERING = re.compile(
+    r"(.*[\W_])?(id|no|nr|number)|(?-i:.*[a-z]I[Dd])|sample|tube|order|index|x", re.I
 )
 MOSTLY_BETWEEN = 0.5
 
@@ -110,6 +113,8 @@ def plan_tests(
             untested[name] = "it numbers the replicates"
         elif name == subject and not shared(design.block_of):
             untested[name] = "it names the subjects"
+        elif not words and NUMBERING.fullmatch(name) and trait.nunique() == trait.count():
+            untested[name] = "it numbers the samples"
         elif words and trait.nunique() == trait.count():
             untested[name] = "it differs for every sample"
         else:

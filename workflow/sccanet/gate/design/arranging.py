@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from sccanet.gate.design.batches import regress_out
-from sccanet.gate.design.grouping import Grouped, group_samples, looks_like_batch
+from sccanet.gate.design.grouping import Grouped, group_samples
+from sccanet.gate.design.sheet_columns import looks_like_batch
+from sccanet.gate.design.subjects import occasions
+from sccanet.gate.values.gaps import imputed
 from sccanet.gate.values.measuring import Measured
 from sccanet.gate.values.sample_log import check_conditions, flag_outliers, logged_conditions
-from sccanet.gate.values.scales import imputed
 from sccanet.model.design import Design, shared
+from sccanet.model.normalisation import Normalisation
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
 from sccanet.stats.sample_traits import Samples
@@ -26,8 +29,7 @@ class Arranged:
     design: Design
     samples: Samples
     log: pd.DataFrame  # every sample, in the user's order
-    scale: str
-    normalisation: str
+    normalisation: Normalisation
 
 
 def described(traits: pd.DataFrame, grouped: Grouped, options: Settings) -> Samples:
@@ -38,6 +40,10 @@ def described(traits: pd.DataFrame, grouped: Grouped, options: Settings) -> Samp
     if shared(grouped.conditions):
         traits = traits.rename(columns={"condition": "condition in the sheet"})
         traits.insert(0, "condition", conditions)
+    if grouped.subject and (named := occasions(traits[grouped.subject])) is not None:
+        known = [pd.factorize(column)[0] for _, column in traits.items()]
+        if not any(np.array_equal(own, pd.factorize(named)[0]) for own in known):
+            traits = traits.assign(**{"occasion in the name": named})
     wanted = {name.casefold() for name in options["batch"]}
     batches = [name for name in traits if name.casefold() in wanted or looks_like_batch(name)]
     return Samples(conditions, traits, grouped.subject, batches)
@@ -61,5 +67,5 @@ def arrange(measured: Measured, options: Settings, remarks: Remarks) -> Arranged
     values, removed = regress_out(values, traits.loc[names], condition_of, options, remarks)
     design = Design(condition_of, grouped.subject_of[order], grouped.block_of[order], removed)
     log = log.loc[traits.index].reset_index(drop=True)
-    scale = (measured.scale, measured.normalisation)
-    return Arranged(measured.source, rows, values, names, conditions, design, samples, log, *scale)
+    arranged = (rows, values, names, conditions, design, samples, log)
+    return Arranged(measured.source, *arranged, measured.normalisation)

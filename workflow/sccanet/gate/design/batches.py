@@ -1,40 +1,68 @@
 """Regress out batches and covariates, keeping the differences between conditions where possible."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
 from sccanet.errors import SccanetError, listed
-from sccanet.gate.design.grouping import declared_columns, looks_like_batch, sheet_columns
-from sccanet.gate.design.replicates import joined_levels
+from sccanet.gate.design.sheet_columns import declared_columns, looks_like_batch, sheet_columns
+from sccanet.inputs.table import column_key
 from sccanet.model.design import basis, shared, split_by, within
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
-from sccanet.stats.traits import effects, share_between
+from sccanet.stats.traits import REPLICATE_NUMBER, effects, share_between
 
+MOST_LEVELS = 12
 CONFOUNDED, PLAINLY_CONFOUNDED = 0.5, 0.8  # of a column's variance, beyond chance
 
 
 def _warn_of_confounding(
     traits: pd.DataFrame,
     removed: dict[str, np.ndarray],
-    groups: np.ndarray,
-    made_of: list[str],
+    factors: dict[str, np.ndarray],
     remarks: Remarks,
 ) -> None:
+    """`factors` holds the samples' labels under what each factor is called."""
     for name, column in traits.items():
-        if name in removed and share_between(removed[name], groups) > CONFOUNDED:
-            remarks.warnings.append(
-                f"{name!r} is confounded with the conditions. Removing it can remove real "
-                "differences too."
-            )
-        suspect = name not in (*removed, *made_of) and looks_like_batch(name)
-        if not (suspect and 1 < column.nunique() < len(column)):
+        suspect = looks_like_batch(name) and 1 < column.nunique() < len(column)
+        if not (name in removed or suspect):
             continue
-        if share_between(effects(column.fillna(""), categorical=True), groups) > PLAINLY_CONFOUNDED:
-            remarks.warnings.append(
-                f"{name!r} looks like a batch, and is confounded with the conditions: a "
-                "difference between them may be technical. Check each finding against it."
+        terms = removed[name] if name in removed else effects(column.fillna(""), categorical=True)
+        level, own = CONFOUNDED if name in removed else PLAINLY_CONFOUNDED, column.fillna("")
+        tied = [
+            title
+            for title, labels in factors.items()
+            if share_between(terms, labels) > level
+            or (
+                suspect
+                and share_between(effects(pd.Series(labels), True), own.to_numpy(str)) > 0.99
             )
+        ]
+        if tied and name in removed:
+            remarks.warnings.append(
+                f"{name!r} is confounded with {tied[0]}. Removing it can remove real differences "
+                "too."
+            )
+        elif tied:
+            remarks.warnings.append(
+                f"{name!r} looks like a batch, and is confounded with {tied[0]}: a difference "
+                "there may be technical. Check each finding against it."
+            )
+
+
+def _factors(
+    traits: pd.DataFrame, condition_of: np.ndarray, removed: Collection[str]
+) -> dict[str, np.ndarray]:
+    factors = {"the conditions": condition_of} if shared(condition_of) else {}
+    return factors | {
+        repr(name): column.fillna("").to_numpy(str)
+        for name, column in traits.items()
+        if name not in removed
+        and not looks_like_batch(name)
+        and not REPLICATE_NUMBER.fullmatch(column_key(name))
+        and 1 < column.nunique() <= min(len(column) / 3, MOST_LEVELS)
+    }
 
 
 def regress_out(
@@ -52,12 +80,9 @@ def regress_out(
     covariates = sheet_columns(traits, options["covariates"], "input.covariates")
     removed = {name: effects(traits[name], name in batches) for name in [*batches, *covariates]}
     removed = {name: terms for name, terms in removed.items() if terms.size}
-    declared = declared_columns(traits, options)
-    groups = (
-        joined_levels(traits[declared]) if declared and not shared(condition_of) else condition_of
-    )
-    if shared(groups):
-        _warn_of_confounding(traits, removed, groups, declared, remarks)
+    factors = _factors(traits, condition_of, removed)
+    made_of = [name for name in declared_columns(traits, options) if name not in removed]
+    _warn_of_confounding(traits.drop(columns=made_of), removed, factors, remarks)
     terms = basis(np.hstack([np.zeros((len(traits), 0)), *removed.values()]))
     if not removed:
         return values, terms

@@ -6,6 +6,9 @@ from sccanet.model.design import indicators
 
 VARIABLE_GENES = 2000
 CLEAR_GAP = 2.0  # between the squared distances within groups and those between them
+FAR_OFF, MOST_FAR = 2.5, 0.25  # times the usual distance; the share of samples
+LARGEST_CIRCLE, MOST_IN_CIRCLES = 8, 0.6
+PAIR_GAP, CIRCLE_GAP = 1.4, 1.05  # chance makes many mutual pairs, but hardly a larger circle
 COPY = 1e-6  # of the typical squared distance
 
 
@@ -35,8 +38,14 @@ def linked(close: np.ndarray) -> np.ndarray:
     return np.unique(labels, return_inverse=True)[1]
 
 
-def tight_groups(distance: np.ndarray, fewest: int) -> np.ndarray:
-    """Groups of samples that a clear gap in the distances sets apart; else each sample's own."""
+def near_samples(distance: np.ndarray) -> np.ndarray:
+    """A mask without the few samples that lie far from all others, as references do."""
+    typical = np.median(distance, axis=1)
+    far = typical > FAR_OFF * np.median(typical)
+    return ~far if far.mean() <= MOST_FAR else np.ones(len(far), bool)
+
+
+def _apart_by_a_gap(distance: np.ndarray, fewest: int) -> np.ndarray | None:
     pairs = np.sort(distance[np.triu_indices(len(distance), 1)]).clip(COPY)
     pairs = pairs[: len(pairs) // fewest + 1]
     for gap in np.flatnonzero(pairs[1:] > CLEAR_GAP * pairs[:-1])[::-1]:
@@ -44,5 +53,28 @@ def tight_groups(distance: np.ndarray, fewest: int) -> np.ndarray:
         whole = (distance[labels[:, None] == labels] <= pairs[gap]).all()
         most = (np.bincount(labels)[labels] > 1).mean() > 0.5
         if whole and most and labels.max() + 1 >= fewest:
+            return labels
+    return None
+
+
+def closed_circles(distance: np.ndarray, fewest: int) -> np.ndarray | None:
+    """Groups of one size whose samples are each other's nearest, however noisy each group is."""
+    count = len(distance)
+    order = np.argsort(distance - np.eye(count), axis=1, kind="stable")[:, : LARGEST_CIRCLE + 1]
+    nearest = np.take_along_axis(distance, order, axis=1).clip(COPY)
+    for size in range(min(LARGEST_CIRCLE, count // fewest), 1, -1):
+        circles = np.sort(order[:, :size], axis=1)
+        closed = (circles[circles] == circles[:, None]).all(axis=(1, 2))
+        gap = np.median(nearest[:, size] / nearest[:, size - 1])
+        if closed.mean() >= MOST_IN_CIRCLES and gap > (PAIR_GAP if size == 2 else CIRCLE_GAP):
+            labels = np.where(closed, circles[:, 0], np.arange(count))
+            return np.unique(labels, return_inverse=True)[1]
+    return None
+
+
+def tight_groups(distance: np.ndarray, fewest: int) -> np.ndarray:
+    """Groups of samples that the distances set apart; else each sample's own."""
+    for find in (_apart_by_a_gap, closed_circles):
+        if (labels := find(distance, fewest)) is not None:
             return labels
     return np.arange(len(distance))

@@ -1,17 +1,23 @@
 """The one Design: which samples are replicates, and which share a subject."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from sccanet.errors import SccanetError, listed
+from sccanet.errors import listed
 from sccanet.gate.design import replicates
-from sccanet.gate.design.distances import COPY, linked, sample_distances, tight_groups
+from sccanet.gate.design.distances import (
+    COPY,
+    closed_circles,
+    linked,
+    sample_distances,
+    spread_within,
+    tight_groups,
+)
 from sccanet.gate.design.replicates import FEWEST_CONDITIONS, joined_levels
-from sccanet.gate.layout.sample_names import named_column
-from sccanet.gate.layout.sheet import condition_column
+from sccanet.gate.design.sheet_columns import declared_columns, looks_like_batch, sheet_columns
+from sccanet.gate.design.subjects import subject_column
 from sccanet.inputs.numbers import looks_numeric
 from sccanet.inputs.table import column_key
 from sccanet.model.design import shared
@@ -19,19 +25,7 @@ from sccanet.remarks import Remarks
 from sccanet.settings import Settings
 from sccanet.stats.traits import REPLICATE_NUMBER
 
-# No content tells a batch from a treatment, or a person from a genotype. So headers decide.
-BATCH = re.compile(
-    r"batch|flow.?cell|(^|[^a-z])(lanes?|run|plate|chip|slide|date|operator|technician|cent(er|re)"
-    r"|instrument|kit|prep|extraction|sequencer|lab|scanner|machine)($|[^a-z])",
-    re.IGNORECASE,
-)
-SUBJECT = re.compile(
-    r"(subject|donor|patient|individual|person|participant|volunteer|animal|mouse|rat|pair|proband)"
-    r"(id|number|no|name|code)?"
-)
-CODE = re.compile(r"([^\W\d_]{1,8})[-_ ]?\d+")  # such as P07
-TIME_CODES = ("t", "d", "h", "w", "day", "week", "zt", "ct", "e", "tp", "time", "stage")
-NO_SUBJECT = ("no", "false", "off")
+LANES = 0.5  # of the variance within conditions, at most
 SETTING = "input.condition, or input.infer_design: false"
 
 
@@ -46,56 +40,8 @@ class Grouped:
     subject: str | None  # the column
 
 
-def looks_like_batch(header: str) -> bool:
-    return bool(BATCH.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
-
-
 def _numbered(labels: np.ndarray) -> np.ndarray:
     return np.unique(labels, return_inverse=True)[1]
-
-
-def sheet_columns(traits: pd.DataFrame, names: list[str], key: str) -> list[str]:
-    """The columns that a setting names. They must be filled."""
-    header = list(traits.columns)
-    columns = [header[named_column(name, header, key, "the sample sheet")] for name in names]
-    for column in columns:
-        if len(blank := traits.index[traits[column].isna()]):
-            raise SccanetError(
-                f"{key}: the sample sheet has no {column} for {listed(blank)}. Fill it in."
-            )
-    return columns
-
-
-def _is_paired_code(column: pd.Series, others: pd.DataFrame) -> bool:
-    """Many codes such as P07, each seen once at every level of another column."""
-    codes = [CODE.fullmatch(cell or "") for cell in column]
-    prefixes = {code and code[1].casefold() for code in codes}
-    if len(prefixes) > 1 or prefixes & {None, *TIME_CODES} or column.nunique() < 6:
-        return False
-    return any(
-        1 < other.nunique() < column.nunique() / 2
-        and not shared(joined_levels(pd.concat([column, other], axis=1)))
-        for _, other in others.items()
-    )
-
-
-def _subject(
-    traits: pd.DataFrame, taken: list[str], options: Settings, remarks: Remarks
-) -> str | None:
-    if setting := options["subject"]:
-        off = setting.casefold() in NO_SUBJECT
-        return None if off else sheet_columns(traits, [setting], "input.subject")[0]
-    for name in traits if options["infer_design"] else ():
-        column = traits[name]
-        if name in taken or looks_like_batch(name) or not 1 < column.nunique() < column.count():
-            continue
-        if SUBJECT.fullmatch(column_key(name)) or _is_paired_code(
-            column, traits.drop(columns=name)
-        ):
-            what = f"The column {name!r} names {column.nunique()} subjects"
-            remarks.decide(what, "each gave several samples", "input.subject (a column, or no)")
-            return name
-    return None
 
 
 def _inferred(
@@ -103,14 +49,23 @@ def _inferred(
     declared: list[str],
     ignored: list[str],
     distance: np.ndarray,
+    lanes: float,
     remarks: Remarks,
 ) -> tuple[np.ndarray, list[str]] | None:
-    """Conditions from the sheet's factors, or else from titles or names."""
-    technical = [
-        n for n in traits if looks_like_batch(n) or REPLICATE_NUMBER.fullmatch(column_key(n))
+    """Conditions from the sheet's numbering or its factors, or else from titles or names."""
+    numbering = [
+        n for n in traits if REPLICATE_NUMBER.fullmatch(column_key(n)) and n not in ignored
     ]
-    factors = traits.drop(columns=list({*technical, *ignored} - set(declared)))
-    if columns := replicates.from_factors(factors, declared, distance):
+    technical = {*numbering, *ignored, *filter(looks_like_batch, traits)}
+    factors = traits.drop(columns=list(technical - set(declared)))
+    for name in numbering:
+        if columns := replicates.from_numbering(factors, declared, traits[name], distance):
+            what = f"Replicates are the samples that agree in {listed(columns)}"
+            remarks.decide(what, f"the column {name!r} numbers them", SETTING)
+            return joined_levels(traits[columns]), columns
+    coarser = joined_levels(traits[declared]) if declared else np.zeros(len(traits))
+    judge = replicates.Judge(distance, coarser, lanes)
+    if columns := replicates.from_factors(factors, declared, judge):
         what = f"Replicates are the samples that agree in {listed(columns)}"
         than = f" than those that share only {declared[0]!r}" if declared else " than others"
         remarks.decide(what, f"they are far more alike{than}", SETTING)
@@ -121,9 +76,9 @@ def _inferred(
         if traits[n].nunique() == len(traits) and not looks_numeric(traits[n].iloc[0])
     ]
     for names in [list(traits.index), *titles] if not declared else ():
-        if (stems := replicates.from_names(names, distance)) is not None:
+        if (stems := replicates.from_names(names, judge)) is not None:
             what = f"Replicates are named alike, as {listed(np.array(names)[stems == stems[0]], 3)}"
-            remarks.decide(what, "such samples are far more alike than others", SETTING)
+            remarks.decide(what, "the data or the marks confirm it", SETTING)
             return stems, []
     return None
 
@@ -133,6 +88,7 @@ def _conditions(
     declared: list[str],
     ignored: list[str],
     distance: np.ndarray,
+    lanes: float,
     options: Settings,
     remarks: Remarks,
 ) -> tuple[np.ndarray, list[str]]:
@@ -140,7 +96,7 @@ def _conditions(
     if (
         infer
         and not options["condition"]
-        and (found := _inferred(traits, declared, ignored, distance, remarks))
+        and (found := _inferred(traits, declared, ignored, distance, lanes, remarks))
     ):
         return found
     if not declared:
@@ -169,11 +125,12 @@ def _copies(distance: np.ndarray, names: np.ndarray, remarks: Remarks) -> np.nda
     return same
 
 
-def declared_columns(traits: pd.DataFrame, options: Settings) -> list[str]:
-    if options["condition"]:
-        return sheet_columns(traits, options["condition"], "input.condition")
-    named = condition_column(traits)
-    return [named] if named else []
+def _are_lanes(circles: np.ndarray, blocks: np.ndarray, distance: np.ndarray) -> bool:
+    """Whether the circles lie within the conditions, several in each, and are far tighter."""
+    nested = len(set(zip(circles, blocks, strict=True))) == len(set(circles))
+    several = len(set(circles)) >= 2 * len(set(blocks))
+    tight = spread_within(distance, circles) < LANES * spread_within(distance, blocks)
+    return nested and several and tight
 
 
 def group_samples(
@@ -184,18 +141,24 @@ def group_samples(
     declared = declared_columns(traits, options)
     removed = sheet_columns(traits, options["batch"], "input.batch")
     removed += sheet_columns(traits, options["covariates"], "input.covariates")
-    subject = _subject(traits, declared + removed, options, remarks)
+    subject = subject_column(traits, declared + removed, options, remarks)
     people = traits[subject].fillna(traits.index.to_series()).to_numpy(str) if subject else names
     # That one person's samples are alike does not make them replicates.
     apart = np.where((people[:, None] == people) & (names[:, None] != names), 1, distance)
     ignored = [*removed, subject] if subject else removed
-    conditions, columns = _conditions(traits, declared, ignored, apart, options, remarks)
+    seeks = options["infer_design"] and not subject
+    circles = closed_circles(distance, FEWEST_CONDITIONS) if seeks else None
+    lanes = 1 if circles is None else len(names) / len(set(circles))
+    conditions, columns = _conditions(traits, declared, ignored, apart, lanes, options, remarks)
     blocks = _numbered(conditions)
-    if options["infer_design"] and not subject and not shared(blocks):
-        hidden = tight_groups(distance, FEWEST_CONDITIONS)
-        if shared(hidden):
-            blocks = hidden
-            what = f"The tests treat the samples as {hidden.max() + 1} groups of replicates"
-            remarks.decide(what, "a clear gap in their distances sets such groups apart", SETTING)
+    if seeks and not shared(blocks) and shared(hidden := tight_groups(distance, FEWEST_CONDITIONS)):
+        blocks = hidden
+        what = f"The tests treat the samples as {hidden.max() + 1} groups of replicates"
+        remarks.decide(what, "their distances set such groups apart", SETTING, doubtful=True)
+    elif circles is not None and shared(blocks) and _are_lanes(circles, blocks, distance):
+        people = circles
+        what = f"The tests treat the samples as lanes of {circles.max() + 1} libraries"
+        why = "within each condition, some are far more alike than the others"
+        remarks.decide(what, why, "input.subject, or input.infer_design: false", doubtful=True)
     blocks = linked((blocks[:, None] == blocks) | _copies(distance, names, remarks))
     return Grouped(conditions, _numbered(people), blocks, columns, subject)

@@ -35,10 +35,13 @@ def refuse_repeats(names: list[str], source: str) -> None:
         )
 
 
-def _check_listing(sheet: Sheet, grid: Grid, unused: list[str], remarks: Remarks) -> None:
+def _check_listing(
+    sheet: Sheet, grid: Grid, unused: list[str], excluded: list[str], remarks: Remarks
+) -> None:
     """The sheet may list more samples than the table has, but not a misspelt one."""
     names = sheet.table.iloc[:, sheet.column]
     absent = [n for n, i in zip(sheet.names, sheet.match.positions, strict=True) if i is None and n]
+    absent, unused = ([name for name in own if name not in excluded] for own in (absent, unused))
     refuse_repeats([name for name in grid.header if name in absent], grid.source)
     worded = {grid.header[i] for i in grid.worded} - {grid.header[0]}
     slips = [
@@ -56,8 +59,10 @@ def _check_listing(sheet: Sheet, grid: Grid, unused: list[str], remarks: Remarks
         ]
         raise SccanetError(
             f"{sheet.source}: {grid.source} lacks {len(absent)} of the samples in the column "
-            f"{names.name!r}: {', '.join(named)}. Correct the names, remove their lines, or set "
-            "input.sample_column."
+            f"{names.name!r}: {', '.join(named)}. Correct the names, list them in "
+            "input.exclude_samples, or set input.sample_column."
+            + " If the sheet follows the order of the columns, set input.sheet_in_order: true."
+            * (len(names) == len(unused) + sheet.match.count)
         )
     if unused and "" in sheet.names:
         line = names.index[names == ""][0]
@@ -78,8 +83,11 @@ def listed_columns(
     given: InputTables,
     options: Settings,
     remarks: Remarks,
-) -> tuple[list[int], pd.DataFrame]:
-    """The sheet is tried on all numeric columns, then on those that look like samples."""
+) -> tuple[list[int], pd.DataFrame, list[str]]:
+    """The sheet is tried on all numeric columns, then on those that look like samples.
+
+    Returns the columns, their traits, and the names that found no partner.
+    """
     everything = {i: grid.header[i] for i in grid.numeric if i != ids}
     tries = [
         (own, given.sheet_for(list(own.values()), options)) for own in (everything, guessed) if own
@@ -87,6 +95,11 @@ def listed_columns(
     columns, sheet = min(
         tries, key=lambda t: (-t[1].match.count, bool(t[1].match.rule), t[0] is everything)
     )
+    if options["sheet_in_order"] and not sheet.match.count:
+        raise SccanetError(
+            f"input.sheet_in_order: {sheet.source} has {len(sheet.table)} rows, and {grid.source} "
+            f"has {len(guessed)} samples. Give one row for each, or match them by name."
+        )
     if sheet.match.count < 2:
         check_header(grid, ids, list(guessed))
     if sheet.match.ambiguous:
@@ -96,13 +109,18 @@ def listed_columns(
         )
     positions = list(columns)
     chosen = [positions[i] for i in sheet.match.positions if i is not None]
-    _check_listing(sheet, grid, [n for i, n in guessed.items() if i not in chosen], remarks)
+    unused = [name for i, name in guessed.items() if i not in chosen]
+    _check_listing(sheet, grid, unused, options["exclude_samples"], remarks)
     name = str(sheet.table.columns[sheet.column])
-    if options["sample_column"] is None and (sheet.match.rule or column_key(name) != "sample"):
+    if options["sheet_in_order"]:
+        first = listed(sheet.table.iloc[0, 1:3])
+        remarks.notes.append(f"The sheet was matched by order, as {first} for {sheet.names[0]!r}.")
+    elif options["sample_column"] is None and (sheet.match.rule or column_key(name) != "sample"):
         first = next(
             n for n, i in zip(sheet.names, sheet.match.positions, strict=True) if i is not None
         )
         like = f", {sheet.match.rule}, as {first!r} for {grid.header[chosen[0]]!r}"
         why = f"it holds {len(chosen)} of the table's names{like * bool(sheet.match.rule)}"
         remarks.decide(f"The sheet's column {name!r} names the samples", why, "input.sample_column")
-    return chosen, sheet_traits(sheet, options, remarks)
+    traits = sheet_traits(sheet, options, remarks)
+    return chosen, traits, [name for name in [*sheet.names, *unused] if name not in traits.index]

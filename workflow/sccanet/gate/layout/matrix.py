@@ -11,11 +11,14 @@ from sccanet.gate.layout.input_tables import InputTables
 from sccanet.gate.layout.listing import check_header, listed_columns, refuse_repeats
 from sccanet.gate.layout.sample_columns import FEWEST_ROWS, sample_columns
 from sccanet.gate.layout.sample_names import short_names
+from sccanet.gate.layout.sample_rows import gene_columns, joined_names, naming_factors
 from sccanet.gate.layout.sheet import trait_cells
 from sccanet.gate.layout.slips import warn_about_slips
 from sccanet.inputs.grid import Grid, labelled_grid
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
+
+TURNED = "The table has samples in rows and genes in columns"
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Matrix:
     decoys: np.ndarray
     values: np.ndarray
     traits: pd.DataFrame  # what is known about the samples, indexed by their names
+    quantity: str  # the first sample's header, which may say what was measured
+    unmatched: list[str]  # names that only the sheet or only the table has
 
 
 def _check_columns(grid: Grid, columns: list[int]) -> None:
@@ -56,13 +61,17 @@ def _ids(grid: Grid, column: int) -> list[str]:
     return names
 
 
-def _transposed(grid: Grid, ids: int) -> Grid:
-    """Worded columns then describe the samples."""
-    genes = [i for i in grid.numeric if i != ids and np.isfinite(grid.numbers[:, i]).any()]
-    _check_columns(grid, genes)
-    names = {"gene": [grid.header[i] for i in genes]}
-    turned = labelled_grid(grid.source, names, _ids(grid, ids), grid.numbers[:, genes].T)
-    turned.about_samples = {grid.header[i]: grid.text[i] for i in sorted(grid.worded - {ids})}
+def _transposed(grid: Grid, ids: int | None, names: list[str], remarks: Remarks) -> Grid:
+    """The columns that are no genes then describe the samples."""
+    _check_columns(grid, genes := gene_columns(grid, ids))
+    about = sorted(i for i in set(range(len(grid.header))) - {ids, *genes} if grid.header[i])
+    if numbers := [grid.header[i] for i in about if i not in grid.worded and any(grid.cells(i))]:
+        what = f"These columns are traits, not genes: {listed(numbers, 8)}"
+        why = "they stand beside the genes, and are named or valued unlike them"
+        remarks.decide(what, why, "move them between two genes")
+    rows = {"gene": [grid.header[i] for i in genes]}
+    turned = labelled_grid(grid.source, rows, names, grid.numbers[:, genes].T)
+    turned.about_samples = {grid.header[i]: grid.cells(i) for i in about if any(grid.cells(i))}
     return turned
 
 
@@ -93,8 +102,26 @@ def _why_transposed(grid: Grid, ids: int, given: InputTables, options: Settings)
     return roles.genes_in_columns(grid, ids, columns)
 
 
-def lay_out(given: InputTables, options: Settings, remarks: Remarks) -> Matrix:
+def _by_factors(grid: Grid, options: Settings, remarks: Remarks) -> Grid | None:
+    """The table turned, if its rows are samples that only their factors name."""
+    if options["orientation"] == "genes_in_rows" or options["id_column"] is not None:
+        return None
+    if not (factors := naming_factors(grid)):
+        return None
+    names, distinct = joined_names(grid, factors)
+    as_genes = roles.level_ratio(grid.numbers[:, gene_columns(grid, None)]) > roles.LEVEL_RATIO
+    if not (options["orientation"] == "genes_in_columns" or as_genes or distinct):
+        return None
+    why = f"no column names the rows, and {listed(grid.header[i] for i in factors)} describe them"
+    remarks.decide(TURNED, why, "input.orientation")
+    return _transposed(grid, None, names, remarks)
+
+
+def _oriented(given: InputTables, options: Settings, remarks: Remarks) -> tuple[Grid, int]:
+    """The grid with genes in rows, and the column of their ids."""
     grid = given.grid
+    if turned := _by_factors(grid, options, remarks):
+        return turned, 0
     first_is_number = (
         grid.id_column is None
         and 0 not in grid.worded
@@ -106,19 +133,20 @@ def lay_out(given: InputTables, options: Settings, remarks: Remarks) -> Matrix:
         why = "it is the first that tells the rows apart, and neither counts them nor is a sample"
         remarks.decide(f"The ids are in the column {grid.header[ids]!r}", why, "input.id_column")
     if options["orientation"] == "auto" and (why := _why_transposed(grid, ids, given, options)):
-        remarks.decide(
-            "The table has samples in rows and genes in columns", why, "input.orientation"
-        )
-        grid, ids = _transposed(grid, ids), 0
-    elif options["orientation"] == "genes_in_columns" and grid.value_columns is None:
-        grid, ids = _transposed(grid, ids), 0
+        remarks.decide(TURNED, why, "input.orientation")
+    elif options["orientation"] != "genes_in_columns" or grid.value_columns is not None:
+        return grid, ids
+    return _transposed(grid, ids, _ids(grid, ids), remarks), 0
 
+
+def lay_out(given: InputTables, options: Settings, remarks: Remarks) -> Matrix:
+    grid, ids = _oriented(given, options, remarks)
     guessed = _guess(grid, ids)
     if given.sheet is not None and any(i != ids for i in grid.numeric):
-        columns, traits = listed_columns(grid, ids, guessed, given, options, remarks)
+        columns, traits, unmatched = listed_columns(grid, ids, guessed, given, options, remarks)
         _check_columns(grid, columns)
     else:
-        columns = list(guessed)
+        columns, unmatched = list(guessed), []
         _check_columns(grid, columns)
         check_header(grid, ids, columns)
         refuse_repeats(list(guessed.values()), grid.source)
@@ -137,5 +165,6 @@ def lay_out(given: InputTables, options: Settings, remarks: Remarks) -> Matrix:
     names = roles.gene_names(grid, ids, columns)
     sheet_source = grid.source if given.sheet is None else str(given.sheet.path)
     warn_about_slips(traits, sheet_source, remarks)
+    quantity = grid.header[columns[0]]
     rows = (_ids(grid, ids), *names, roles.decoys(grid, ids))
-    return Matrix(grid.source, sheet_source, *rows, values, traits)
+    return Matrix(grid.source, sheet_source, *rows, values, traits, quantity, unmatched)

@@ -46,7 +46,7 @@ def id_column(grid: Grid, samples: Collection[int], setting: str | None) -> int:
     """The first nearly unique column that is no sample, or a later one whose header says so."""
     if setting is not None:
         column = named_column(setting, grid.header, "input.id_column", grid.source)
-        grid.text.setdefault(column, [f"{number:.15g}" for number in grid.numbers[:, column]])
+        grid.text[column] = grid.cells(column)
         return column
     if grid.id_column is not None:
         return grid.id_column
@@ -76,11 +76,13 @@ def id_column(grid: Grid, samples: Collection[int], setting: str | None) -> int:
     return next((i for i in fitting if i in named and distinct[i] >= distinct[first]), first)
 
 
-def _levels(values: np.ndarray) -> float:
+def level_ratio(values: np.ndarray) -> float:
     """How much more the columns' levels differ than the rows', or 1 if neither differ much."""
     some = values[:: len(values) // 500 + 1, :: values.shape[1] // 500 + 1]
     with warnings.catch_warnings(action="ignore"):
-        logs = np.arcsinh(np.where(np.isfinite(some), some, np.nan))
+        some = np.where(np.isfinite(some), some, np.nan)
+        unit = min(np.nanmedian(abs(some[some != 0])) / 10, 1)  # so that small units count too
+        logs = np.arcsinh(some / unit)
         across = np.nanmedian(logs, axis=0)
         down = np.nanmedian(logs - across, axis=1, keepdims=True)
         columns, rows, noise = (
@@ -99,7 +101,7 @@ def genes_in_columns(grid: Grid, ids: int, columns: list[int]) -> str:
         return "the header holds gene ids"
     if _share(SAMPLE_ID, rows) > 0.5:
         return "the rows are named by sample accessions"
-    levels, wide = _levels(grid.numbers[:, columns]), len(header) > len(rows)
+    levels, wide = level_ratio(grid.numbers[:, columns]), len(header) > len(rows)
     corner = SAMPLE_WORD.search(grid.header[ids]) or all(map(SAMPLE_WORD.match, rows))
     if levels > LEVEL_RATIO and (wide or corner):
         return "the columns differ in level as genes do, and the rows do not"

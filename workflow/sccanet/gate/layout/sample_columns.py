@@ -22,12 +22,15 @@ MEASURES = (
     "tpm",
     "[fr]pkm",
     "(?:avg.)?signal",
+    "(?:peak.)?area",
+    "(?:normali[sz]ed.)?abundances?|(?:pg.)?quantity",
 )
 DESCRIPTIVE = re.compile(
     r"(^|[^a-z])(chr(om(osome)?)?|start|end|(gene)?length|width|gc|entrez\w*|log.?2?f(old)?.?c(hange)?"
     r"|lfcse|stat|[pq].?val(ue)?|p?adj|fdr)($|[^a-z])",
     re.IGNORECASE,
 )
+STRAY = 0.2  # a column without a name that is no fuller than this holds notes
 RANGE_RATIO, DEPTH_RATIO = 4, 30  # columns alike differ less, on a log scale and on a linear one
 
 
@@ -153,7 +156,8 @@ def sample_columns(
     # Rows by their sum, so that their order in the file does not matter.
     order = np.argsort(np.nansum(numbers, axis=1), kind="stable")
     values = numbers[order[:: len(order) // SAMPLED_ROWS + 1]][:, candidates]
-    kept = np.flatnonzero(np.isfinite(values).any(axis=0))
+    filled = np.isfinite(values).mean(axis=0)
+    kept = np.flatnonzero(filled > [0 if names[i] else STRAY for i in candidates])
     if len(values) >= FEWEST_ROWS and len(kept) > 2:
         with warnings.catch_warnings(action="ignore"):
             kept = kept[~_unlike_samples(values[:, kept], [names[candidates[i]] for i in kept])]

@@ -11,6 +11,7 @@ from sccanet.errors import SccanetError, listed, suggestion
 from sccanet.inputs.table import column_key
 
 ALIGNMENT = re.compile(r"([._]?(aligned|sorted\w*|out|dedup|markdup))*\.(bam|sam|cram)$", re.I)
+FILE = re.compile(r"\.(f(ast)?q(\.gz)?|bam|sam|cram|cel|raw|mzml|rcc)$", re.IGNORECASE)
 TRIED = 8  # names from which rules are proposed
 MOST_WORDS = 24
 
@@ -98,6 +99,11 @@ def _by_containment(short: Sequence[str], long: Sequence[str]) -> Iterator[Place
         yield [own[name][0] if len(own[name]) == 1 else None for name in inner]
 
 
+def _cores(names: Sequence[str]) -> list[str]:
+    """Without folders and the shared ending, by which a FASTQ file differs from its BAM file."""
+    return without_shared_ending([re.split(r"[/\\]", name)[-1] for name in names])
+
+
 def match_names(wanted: Sequence[str], present: Sequence[str], loosely: bool = True) -> Match:
     """`wanted` holds no name twice."""
     spelt = _by_spelling(wanted, present, loosely)
@@ -105,6 +111,12 @@ def match_names(wanted: Sequence[str], present: Sequence[str], loosely: bool = T
     best = Match(spelt, "" if equal else "apart from paths, case or punctuation")
     if not loosely or 2 * best.count > min(len(wanted), len(present)):
         return best
+    if any(FILE.search(name) for name in (*wanted[:TRIED], *present[:TRIED])):
+        cores = Match(
+            _by_spelling(_cores(wanted), _cores(present), True), "apart from their endings"
+        )
+        if 2 * cores.count > min(len(wanted), len(present)):
+            return cores
     rules = list(_by_containment(wanted, present))
     for found in _by_containment(present, wanted):
         back = {i: place for place, i in enumerate(found)}
@@ -123,13 +135,17 @@ def short_names(names: Sequence[str]) -> list[str]:
     return next((own for own in shortened if len(set(own)) == len(own) and all(own)), list(names))
 
 
-def without_shared_ending(names: Sequence[str]) -> list[str]:
-    """Names without the ending that all share, from its first dot, slash or underscore."""
+def shared_ending(names: Sequence[str]) -> str:
+    """What all names end in, whatever its case, from its first dot, slash or underscore."""
     columns = zip(*(name[::-1] for name in names), strict=False)
-    shared = list(takewhile(lambda letters: len(set(letters)) == 1, columns))
-    ending = "".join(letters[0] for letters in reversed(shared))
-    cut = re.search(r"[._/\\].*", ending)
-    return [name[: len(name) - len(cut.group())] if cut else name for name in names]
+    shared = list(takewhile(lambda letters: len(set("".join(letters).lower())) == 1, columns))
+    cut = re.search(r"[._/\\].*", "".join(letters[0] for letters in reversed(shared)))
+    return cut.group() if cut else ""
+
+
+def without_shared_ending(names: Sequence[str]) -> list[str]:
+    length = len(shared_ending(names))
+    return [name[: len(name) - length] for name in names]
 
 
 def named_column(name: str, header: Sequence[str], key: str, source: str) -> int:

@@ -10,10 +10,10 @@ from unicodedata import normalize
 import pandas as pd
 
 from sccanet.errors import SccanetError, listed
-from sccanet.gate.layout.sample_names import Match, match_names, named_column
+from sccanet.gate.layout.sample_names import Match, match_names, named_column, short_names
 from sccanet.inputs.numbers import decimal_mark, is_missing, looks_numeric, parse_number
 from sccanet.inputs.table import Cells, Row, Table, column_key, table_from
-from sccanet.remarks import Remarks
+from sccanet.remarks import Guess, Remarks
 from sccanet.settings import Settings
 
 SAMPLE_HEADERS = ["sample", "sample_id", "sample_name", "samples"]
@@ -29,6 +29,7 @@ class Sheet:
     column: int  # the one that names the samples
     match: Match  # of its distinct names
     delimiter: str
+    guesses: Sequence[Guess] = ()
 
     @property
     def names(self) -> list[str]:
@@ -73,13 +74,24 @@ def _table(cells: Cells, rows: list[Row], present: set[str]) -> Table:
     return table_from(replace(cells, rows=iter(header + body)), header_at=0)
 
 
-def _best_column(
-    table: Table, delimiter: str, present: Sequence[str], setting: str | None
-) -> Sheet:
+def _in_order(sheet: Sheet, present: Sequence[str]) -> Sheet:
+    """The table's names become a first column, if it has as many as the sheet has rows."""
+    if len(present) != len(sheet.table):
+        return replace(sheet, match=Match([None] * len(sheet.names)))
+    table = sheet.table.copy()
+    table.insert(0, "", short_names(present), allow_duplicates=True)
+    return replace(sheet, table=table, match=Match(list(range(len(present)))))
+
+
+def _best_column(table: Table, delimiter: str, present: Sequence[str], options: Settings) -> Sheet:
     rows = list(table.rows)
     cells = [[normalize("NFC", " ".join(cell.split())) for cell in row] for _, row in rows]
     frame = pd.DataFrame(cells, [line for line, _ in rows], table.header, object)
+    blank = Sheet(str(table.path), frame, 0, Match([]), delimiter, table.guesses)
+    if options["sheet_in_order"]:
+        return _in_order(blank, present)
     named, columns = table.column(SAMPLE_HEADERS), range(frame.shape[1])
+    setting = options["sample_column"]
     if setting is not None:
         columns = [named_column(setting, table.header, "input.sample_column", str(table.path))]  # type: ignore[assignment]
     elif named is not None and set(frame.iloc[:, named]) >= set(present):
@@ -90,7 +102,7 @@ def _best_column(
         most = max(map(len, distinct.values()))
         worth = [i for i in columns if not loosely or i == named or 4 * len(distinct[i]) > most]
         sheets = [
-            Sheet(str(table.path), frame, i, match_names(distinct[i], present, loosely), delimiter)
+            replace(blank, column=i, match=match_names(distinct[i], present, loosely))
             for i in worth
         ]
         return sorted(sheets, key=lambda s: (-s.match.count, bool(s.match.rule), s.column != named))
@@ -109,7 +121,7 @@ def _best_column(
     return best
 
 
-def find_sheet(cells: Cells, rows: list[Row], present: Sequence[str], setting: str | None) -> Sheet:
+def find_sheet(cells: Cells, rows: list[Row], present: Sequence[str], options: Settings) -> Sheet:
     """The layout and the column in which most of the `present` names stand."""
     known = set(present)
     if not rows:
@@ -126,7 +138,7 @@ def find_sheet(cells: Cells, rows: list[Row], present: Sequence[str], setting: s
             rows = [
                 (i, list(c)) for i, c in enumerate(zip_longest(*full, fillvalue=""), 1) if any(c)
             ]
-    return _best_column(_table(cells, rows, known), cells.delimiter, present, setting)
+    return _best_column(_table(cells, rows, known), cells.delimiter, present, options)
 
 
 def trait_cells(cells: Sequence[str], delimiter: str, place: str, decimal: str) -> list[str | None]:
@@ -174,6 +186,7 @@ def condition_column(table: pd.DataFrame) -> str | None:
 def sheet_traits(sheet: Sheet, options: Settings, remarks: Remarks) -> pd.DataFrame:
     """The other columns of the matched rows, indexed by the sheet's names for the samples."""
     header, source = list(sheet.table.columns), sheet.source
+    remarks.add_guesses(sheet.guesses)
     if repeated := {name for name in header if name and header.count(name) > 1}:
         raise SccanetError(f"{source}: several columns are named {listed(repeated)}. Rename one.")
     matched = {n for n, i in zip(sheet.names, sheet.match.positions, strict=True) if i is not None}

@@ -14,7 +14,8 @@ def _one_slip_apart(first: str, second: str) -> bool:
     """One letter of a word is wrong, missing, extra or misplaced. Other numbers are no slip."""
     longest = max(len(first), len(second))
     if (
-        longest < 4
+        min(len(re.sub(r"[\W\d_]", "", word)) for word in (first, second)) < 3
+        or longest < 4
         or abs(len(first) - len(second)) > 1
         or re.sub(r"\D", "", first) != re.sub(r"\D", "", second)
     ):

@@ -9,12 +9,15 @@ import pandas as pd
 from sccanet.errors import SccanetError
 from sccanet.gate.layout import row_ids
 from sccanet.gate.layout.matrix import Matrix
+from sccanet.gate.values.gaps import MOST_MISSING, settle_zeros
+from sccanet.gate.values.normalising import choose_normalisation
 from sccanet.gate.values.sample_log import check_conditions, sample_log
-from sccanet.gate.values.scales import LOWEST_COUNT, MOST_MISSING, settle_scale, to_log_scale
+from sccanet.gate.values.scales import settle_scale
+from sccanet.model.normalisation import Normalisation
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
 
-FEWEST_GENES = 10
+FEWEST_GENES, LOWEST_COUNT = 10, 10
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,7 @@ class Measured:
     values: np.ndarray  # the rows without a reason × the samples in use, by name. May have gaps.
     traits: pd.DataFrame  # of every sample, in the user's order
     log: pd.DataFrame  # every sample, by name: its quality, and whether it is used
-    scale: str
-    normalisation: str  # in a sentence
+    normalisation: Normalisation
 
     @property
     def used(self) -> pd.Index:
@@ -67,7 +69,7 @@ def _unusable(values: np.ndarray, scale: str) -> np.ndarray:
     if scale == "counts":
         reasons[(values >= LOWEST_COUNT).sum(axis=1) < 2] = "low counts"
     if scale != "log":  # normalisation would give these the pattern of the size factors
-        reasons[np.ptp(values, axis=1) == 0] = "constant"
+        reasons[np.fmax.reduce(values, axis=1) == np.fmin.reduce(values, axis=1)] = "constant"
     reasons[np.isnan(values).mean(axis=1) > MOST_MISSING] = "too many missing values"
     return reasons
 
@@ -75,16 +77,20 @@ def _unusable(values: np.ndarray, scale: str) -> np.ndarray:
 def measure(matrix: Matrix, options: Settings, remarks: Remarks) -> Measured:
     source, sheet_source, traits = matrix.source, matrix.sheet_source, matrix.traits
     rows, values = sorted_rows(matrix, remarks)
+    quantity, unmatched = matrix.quantity, matrix.unmatched
     del matrix  # its values are as large as ours
     if not np.isfinite(values).any():
         raise SccanetError(f"{source}: it holds no values. Give a table of numbers.")
-    scale = settle_scale(values, options["scale"], source, remarks)
-    log = sample_log(values, sorted(traits.index), scale, options, remarks)
+    scale = settle_scale(values, options, source, remarks)
+    settle_zeros(values, scale, quantity, options["zeros"], remarks)
+    log = sample_log(values, sorted(traits.index), scale, options, remarks, unmatched)
     if log["used"].sum() < 2:
         check_conditions(log.index[log["used"]].to_numpy(str), sheet_source, remarks)
     values = values[:, log["used"]]
     rows.loc[rows["reason"] == "", "reason"] = unusable = _unusable(values, scale)
     count_genes(rows["reason"].to_numpy(), source)
-    values, normalisation = to_log_scale(values[unusable == ""], scale)
-    remarks.notes += [normalisation] * (scale != "log")
-    return Measured(source, sheet_source, rows, values, traits, log, scale, normalisation)
+    values = values[unusable == ""]
+    normalisation = choose_normalisation(values, scale, len(rows), options["normalise"], remarks)
+    remarks.notes += [normalisation.sentence()] * (scale != "log" or options["normalise"] is True)
+    values = normalisation.logs(values)
+    return Measured(source, sheet_source, rows, values, traits, log, normalisation)

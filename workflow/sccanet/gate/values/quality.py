@@ -5,10 +5,14 @@ import numpy as np
 from sccanet.model.whitening import standardised
 
 FAILED_DEPTH = 0.01  # of the median library
-MOST_MISSING = 0.5
+FEWEST_VALUES = 0.5  # of the values that the typical sample has
 OUTLIER_RATIO, OUTLIER_DEVIATIONS = 4, 6
 NEGLIGIBLE_DISTANCE = 0.02  # 1 − r
 FEWEST_COMPARED = 4
+
+
+def _amount(total: float) -> str:
+    return f"{total:,.0f}" if total >= 100 else f"{total:.2g}"
 
 
 def failures(values: np.ndarray, scale: str) -> list[str]:
@@ -16,12 +20,12 @@ def failures(values: np.ndarray, scale: str) -> list[str]:
     measured = np.isfinite(values).any(axis=1)
     missing, totals = np.isnan(values[measured]).mean(axis=0), np.nansum(values, axis=0)
     typical, unit = np.median(totals), "reads" if scale == "counts" else "in total"
-    reasons = []
+    reasons, usual_gaps = [], np.median(missing)
     for column, gaps, total in zip(values.T, missing, totals, strict=True):
-        if gaps > MOST_MISSING:
+        if 1 - gaps < FEWEST_VALUES * (1 - usual_gaps) or gaps == 1:
             reasons.append(f"{gaps:.0%} of its values are missing")
         elif scale != "log" and total < FAILED_DEPTH * typical:
-            reasons.append(f"{total:,.0f} {unit}, against a median of {typical:,.0f}")
+            reasons.append(f"{_amount(total)} {unit}, against a median of {_amount(typical)}")
         elif scale == "log" and np.nanmin(column) == np.nanmax(column) and np.nanmax(column) != 0:
             reasons.append("all its values are equal")  # but zeros are a reference of log ratios
         else:

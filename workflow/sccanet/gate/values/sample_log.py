@@ -1,5 +1,7 @@
 """The log of the samples: which are used, and which failed or stand out."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -14,8 +16,14 @@ FEW_CONDITIONS = 10
 
 
 def sample_log(
-    values: np.ndarray, names: list[str], scale: str, options: Settings, remarks: Remarks
+    values: np.ndarray,
+    names: list[str],
+    scale: str,
+    options: Settings,
+    remarks: Remarks,
+    unmatched: Collection[str] = (),
 ) -> pd.DataFrame:
+    """`unmatched` names stand only in the sheet or only in the table, and may be excluded too."""
     log = pd.DataFrame({"sample": names, "condition": ""}, names).assign(
         used=True,
         status="ok",
@@ -30,6 +38,8 @@ def sample_log(
     for name, found in zip(
         excluded, match_names(excluded, names, loosely=False).positions, strict=True
     ):
+        if found is None and name in unmatched:
+            continue
         if found is None:
             raise SccanetError(
                 f"input.exclude_samples: there is no sample {name!r}{suggestion(name, names)}. "

@@ -1,127 +1,149 @@
-"""What the numbers are, and how they reach a log scale without gaps."""
+"""What the numbers are. The rules go by shape, so a linear table reads the same in any unit."""
+
+import warnings
 
 import numpy as np
 
-from sccanet.errors import SccanetError, listed
+from sccanet.errors import SccanetError
 from sccanet.remarks import Remarks
+from sccanet.settings import Settings
 
-HIGHEST_LOG = 40  # no log2 expression is this high
 KINDS = {
     "counts": "counts",
-    "linear": "linear (TPM, FPKM or intensities)",
+    "linear": "linear (TPM, FPKM, intensities, ratios or proportions)",
     "log": "taken to be on a log scale",
 }
-BY_RATIOS = "the median of ratios"
+HIGHEST_LOG = 40  # no log2 expression is this high
 LOWEST_INTENSITY = 1000
 NEGATIVE_SHARE = 0.1  # of the highest values: how far a subtracted background can reach below 0
 WHOLE_GENES = 0.05
-OFFSETS = {"counts": 5, "linear": 1}  # the larger offset calms the noise of low counts
-LOWEST_COUNT = 10
-MOST_MISSING = 0.2  # of a gene's samples
-FEWEST_REFERENCE_GENES = 20
+TOWER = 4.5  # the highest linear values are this many times the 90th percentile, or more
+LOPSIDED = 1.35  # values reach this much further above their gene's median than below it
+JUDGED_VALUES = 1_000_000
+SHARED_READS = np.arange(13) / 12  # halves, thirds and quarters
+
+
+def _some_rows(values: np.ndarray) -> np.ndarray:
+    """Rows are in order of id, so this does not depend on the file's order."""
+    return values[:: values.size // JUDGED_VALUES + 1]
+
+
+def has_equal_sums(values: np.ndarray) -> bool:
+    sums = np.nansum(values, axis=0)
+    return bool(np.mean(abs(sums - np.median(sums)) < 0.002 * np.median(sums)) > 0.75)
 
 
 def _is_intensity(positive: np.ndarray) -> bool:
-    """Mass spectrometers report nothing between 0 and thousands, as counts and TPM would."""
+    """Mass spectrometers report nothing between 0 and thousands, as counts would."""
     return len(positive) > 0 and positive.min() >= LOWEST_INTENSITY and np.median(positive) > 1e5
 
 
-def _has_whole_genes(values: np.ndarray) -> bool:
-    """In estimated counts, a gene that shares no reads has whole numbers in every sample."""
+def _why_estimated_counts(values: np.ndarray) -> str:
     telling = values[((values > 0) & (values < 1000)).sum(axis=1) >= min(4, values.shape[1])]
-    return (
-        len(telling) > 0
-        and (~(abs(telling - telling.round()) > 0)).all(axis=1).mean() > WHOLE_GENES
-    )
+    if len(telling) and (~(abs(telling - telling.round()) > 0)).all(axis=1).mean() > WHOLE_GENES:
+        return "some genes have whole numbers throughout, as in estimated counts"
+    parts = values[(values >= 1) & (values % 1 > 0)] % 1
+    if len(parts) > 20 and (abs(parts[:, None] - SHARED_READS).min(axis=1) < 0.006).mean() > 0.7:
+        return "their fractions are halves, thirds and quarters, as when genes share reads"
+    return ""
+
+
+def _spread_grows(values: np.ndarray) -> bool:
+    """Whether genes of a higher level vary in proportion. On a log scale they do not."""
+    level, spread = np.nanmean(values, axis=1), np.nanstd(values, axis=1)
+    own = (spread > 0) & (level > 0)
+    if own.sum() < 8:
+        return False
+    own &= level > np.median(level[own]) / 3
+    own &= level > min(np.quantile(level[own], 0.99) / 10, np.quantile(level[own], 0.5))
+    x, y = np.log(level[own]), np.log(spread[own])
+    if len(x) < 6 or x.std() < 0.4:
+        return False
+    r = np.corrcoef(x, y)[0, 1]
+    return bool(r > 0.7 and r * y.std() / x.std() > 0.7)
+
+
+def _reach(values: np.ndarray) -> float:
+    """How much further values reach above their gene's median than below it, as a logarithm."""
+    low, high = np.nanquantile(values - np.nanmedian(values, axis=1, keepdims=True), [0.02, 0.98])
+    return float(np.log(max(high, 1e-300) / max(-low, 1e-300)))
+
+
+def _are_ratios(values: np.ndarray) -> bool:
+    """All genes have one level, and vary symmetrically around it only once they are logged."""
+    level = np.nanmedian(values, axis=1)
+    low, high = np.nanquantile(level, [0.1, 0.9])
+    if np.mean(values <= 0) > 0.01 or high > 2 * low:
+        return False
+    plain, logged = _reach(values), _reach(np.log(np.where(values > 0, values, np.nan)))
+    return plain > np.log(LOPSIDED) and abs(logged) < plain / 2
+
+
+def _why_linear(values: np.ndarray, positive: np.ndarray) -> str:
+    typical, upper, high = np.quantile(positive, [0.5, 0.9, 0.999])
+    if high > TOWER * upper:
+        return "the highest tower over the rest, as logs do not"
+    if _spread_grows(values):
+        return "genes vary in proportion to their level, as logs do not"
+    if _are_ratios(values):
+        return f"they lie around {typical:.2g} with a long upper tail, as ratios do"
+    if typical > HIGHEST_LOG or (high > HIGHEST_LOG and high > 3 * typical):
+        return f"they reach {high:,.0f}, as logs do not"
+    return ""
 
 
 def detect_scale(values: np.ndarray) -> tuple[str, str]:
     """One of counts, linear and log, and why."""
-    known = values[np.isfinite(values)]
-    positive = known[known > 0]
+    some, lowest = _some_rows(values), np.nanmin(values)
+    positive = some[some > 0]
     if not positive.size:
         return "log", "none is positive"
-    typical, high = np.quantile(positive, [0.5, 0.999])
-    if known.min() < 0:
-        if high > 10 * HIGHEST_LOG and -known.min() < NEGATIVE_SHARE * high:
-            return "linear", f"they reach {high:,.0f}, and fall only a little below 0"
+    if -lowest > NEGATIVE_SHARE * np.quantile(positive, 0.999):
         return "log", "some are negative"
     if _is_intensity(positive):
         return "linear", f"the smallest positive one is {positive.min():,.0f}"
-    if (known == np.round(known)).all():
-        return "counts", "all are whole numbers"
-    # On a linear scale, the highest values tower over the typical one.
-    if typical <= HIGHEST_LOG and not (known.max() > HIGHEST_LOG and high > 3 * typical):
-        return "log", f"they are fractions, and the highest is {known.max():.3g}"
-    if np.allclose(np.nansum(values, axis=0), 1e6, rtol=0.01):
-        return "linear", "each sample sums to a million"
-    if _has_whole_genes(values):
-        return "counts", "some genes have whole numbers throughout, as in estimated counts"
-    return "linear", f"they are fractions, and reach {known.max():,.0f}"
+    if (
+        lowest >= 0
+        and not (some % 1 > 0).any()
+        and not (values != values.round())[values > 0].any()
+    ):
+        if np.gcd.reduce(positive.clip(max=2**62).astype(np.int64)) < 10:
+            return "counts", "all are whole numbers"
+        return "linear", "they are whole numbers only because of their unit"
+    why = _why_linear(some, positive)
+    if lowest < 0:
+        return ("linear", f"{why}, and few fall below 0") if why else ("log", "some are negative")
+    total = np.median(np.nansum(values, axis=0))
+    if has_equal_sums(values) and abs(np.log10(total) - round(np.log10(total))) < 0.001:
+        return "linear", f"each sample sums to {total:,.3g}".replace("1e+06", "a million")
+    if not why:
+        return "log", f"they are fractions of an even spread, up to {np.nanmax(values):.3g}"
+    counts = _why_estimated_counts(some)
+    return ("counts", counts) if counts else ("linear", why)
 
 
-def settle_scale(values: np.ndarray, setting: str, source: str, remarks: Remarks) -> str:
+def settle_scale(values: np.ndarray, options: Settings, source: str, remarks: Remarks) -> str:
     """Decide the scale, and mend in place the values that it cannot have."""
-    scale = setting
-    if setting == "auto":
-        scale, why = detect_scale(values)
-        remarks.decide(f"The values are {KINDS[scale]}", why, "input.scale")
+    if (scale := options["scale"]) == "auto":
+        with warnings.catch_warnings(action="ignore"):  # of rows without a value
+            scale, why = detect_scale(values)
+        doubtful = scale == "log" and np.nanmin(values) >= 0 and np.nanmedian(values[::7]) < 1
+        doubtful = (doubtful and np.nanmax(values) < 5) or why.endswith("ratios do")
+        remarks.decide(f"The values are {KINDS[scale]}", why, "input.scale", doubtful)
+    lowest, highest = np.nanmin(values), np.nanmax(values)
     if scale == "log":
-        if (highest := np.nanmax(abs(values), initial=0)) > 10 * HIGHEST_LOG:
+        if max(highest, -lowest) > 10 * HIGHEST_LOG:
             remarks.warnings.append(
-                f"Values reach {highest:.3g}, which is no log scale. If they are intensities, set "
-                "input.scale: linear."
+                f"Values reach {max(highest, -lowest):.3g}, which is no log scale. If they are "
+                "intensities, set input.scale: linear."
             )
-    elif (negative := values < 0).any():
-        if scale == "counts" or -np.nanmin(values) > NEGATIVE_SHARE * np.nanmax(values):
+    elif lowest < 0:
+        if scale == "counts" or -lowest > NEGATIVE_SHARE * highest:
             raise SccanetError(
                 f"{source}: input.scale is {scale}, but values are negative. Set it to log."
             )
-        values[negative] = 0
         remarks.notes.append(
-            f"{negative.sum():,} negative values, left by subtracting a background, became 0."
+            f"{(values < 0).sum():,} negative values, left by subtracting a background, became 0."
         )
-    elif scale == "linear" and (zero := values == 0).any() and _is_intensity(values[values > 0]):
-        values[zero] = np.nan
-        why = "all other values are in the thousands or more, as in LFQ intensities"
-        remarks.decide(f"{zero.sum():,} zeros mean not measured", why, "write 1 for a true zero")
+        values[values < 0] = 0
     return scale
-
-
-def size_factors(values: np.ndarray) -> tuple[np.ndarray, str]:
-    """Each sample's median ratio to the genes' geometric means (Anders and Huber 2010)."""
-    everywhere = values[(values > 0).all(axis=1)]
-    if len(everywhere) >= FEWEST_REFERENCE_GENES:
-        logs = np.log(everywhere)
-        factors, method = np.median(logs - logs.mean(axis=1, keepdims=True), axis=0), BY_RATIOS
-    else:
-        factors = np.log(np.maximum(np.nansum(values, axis=0), 1e-300))
-        method = "each sample's total (too few genes are free of zeros for a median of ratios)"
-    return np.exp(factors - factors.mean()), method
-
-
-def to_log_scale(values: np.ndarray, scale: str) -> tuple[np.ndarray, str]:
-    """The values, and a sentence on what was done to them."""
-    if scale == "log":
-        return values, "The values were used as they are."
-    offset, (factors, method) = OFFSETS[scale], size_factors(values)
-    done = f"The values were normalised by {method} and transformed to log2(x + {offset})."
-    return np.log2(values / factors + offset), done
-
-
-def imputed(
-    values: np.ndarray, condition: np.ndarray, genes: np.ndarray, remarks: Remarks
-) -> np.ndarray:
-    """Fill a gap with the mean of its condition's other replicates, or else of the gene."""
-    missing = np.isnan(values)
-    if not missing.any():
-        return values
-    remarks.warnings.append(
-        f"{missing.sum():,} missing or infinite values, in {listed(genes[missing.any(axis=1)])}, "
-        "were filled in from the other replicates, or else with the gene's mean."
-    )
-    design = np.eye(condition.max() + 1)[condition]
-    sums, counts = np.nan_to_num(values) @ design, ~missing @ design
-    overall = np.nanmean(values, axis=1, keepdims=True)
-    means = np.where(counts > 0, sums / np.maximum(counts, 1), overall)
-    return np.where(missing, means[:, condition], values)
