@@ -116,6 +116,16 @@ def test_sample_sheets(file, text):
     assert sheet.to_numpy().tolist() == [["NA"], ["x"]]
 
 
+def test_a_lone_quote_in_gene_sets_is_text(tmp_path):
+    (tmp_path / "s.gmt").write_text('a\t"5 prime\tx\ty\nb\tna\tz\tw\n"c"\t"na"\t"u"\t"v"\n')
+    lines = read_lines(tmp_path / "s.gmt", Decoder())
+    assert {line.term: [gene.name for gene in line.genes] for line in lines} == {
+        "a": ["x", "y"],
+        "b": ["z", "w"],
+        "c": ["u", "v"],
+    }
+
+
 def test_a_misspelt_header_is_named(file):
     with pytest.raises(SccanetError, match="is 'conditon' the condition"):
         read_sheet(file("sample,conditon\na,b\n"))

@@ -123,7 +123,8 @@ def _typed(value: Any, schema: Settings, prefix: str = "") -> Any:
         return (
             int(number) if number.is_integer() else number if math.isfinite(number) else str(value)
         )
-    return str(value) if "string" in types and isinstance(value, int | os.PathLike) else value
+    text = "string" in types and "boolean" not in types
+    return str(value) if text and isinstance(value, int | os.PathLike) else value
 
 
 def _validate(settings: Settings) -> None:

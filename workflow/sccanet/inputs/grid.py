@@ -7,12 +7,13 @@ from operator import itemgetter
 
 import numpy as np
 
-from sccanet.errors import SccanetError
+from sccanet.errors import SccanetError, listed
 from sccanet.inputs.limits import check_shape
 from sccanet.inputs.numbers import decimal_mark, is_missing, looks_numeric, parse_number
 from sccanet.inputs.table import Row, Table
 from sccanet.remarks import Guess
 
+MOST_TRAIT_ROWS = 10
 PREVIEW_CELLS = 200_000
 EDGE_COLUMNS = (0, 1, 2, -1)  # kept as text too, since ids such as 007 may stand there
 
@@ -28,6 +29,7 @@ class Grid:
     lines: Sequence[int] = ()
     faults: dict[int, str] = field(default_factory=dict)  # a column's first cell that is no number
     guesses: list[Guess] = field(default_factory=list)
+    about_columns: dict[str, list[str]] = field(default_factory=dict)  # rows of traits, at the top
     # What the format itself declares:
     id_column: int | None = None
     value_columns: list[int] | None = None
@@ -79,6 +81,18 @@ def _is_remark(cells: list[str]) -> bool:
     return len(filled) == 1 and " " in filled[0] and filled[0] in cells[:2]
 
 
+def _rows_about_samples(preview: list[Row]) -> list[Row]:
+    """The first rows, as far as one has words where those below have numbers."""
+    first, below = preview[: min(MOST_TRAIT_ROWS, len(preview) // 2)], preview[-1][1]
+    numeric = [i for i, cell in enumerate(below) if i and looks_numeric(cell)][:200]
+    for count in range(len(first), 0, -1):
+        cells = [first[count - 1][1][i] for i in numeric]
+        words = [cell for cell in cells if not (is_missing(cell) or looks_numeric(cell))]
+        if len(words) > max(len(cells) / 2, 2):
+            return first[:count]
+    return []
+
+
 def grid_from_table(table: Table, decimal: str, as_text: Sequence[int] = ()) -> Grid:
     """`as_text` are columns whose cells are wanted as they are written, whatever they hold."""
     header, width = [" ".join(name.split()) for name in table.header], len(table.header)
@@ -86,6 +100,8 @@ def grid_from_table(table: Table, decimal: str, as_text: Sequence[int] = ()) -> 
     preview = list(islice(rows, max(PREVIEW_CELLS // width, 50)))
     if not preview:
         raise SccanetError(f"{table.path}: there are no rows below the header.")
+    about = _rows_about_samples(preview)
+    del preview[: len(about)]
     columns = list(zip(*(cells for _, cells in preview), strict=True))
     worded = {i for i, cells in enumerate(columns) if _is_worded(cells)}
     edges = {i % width for i in EDGE_COLUMNS} | set(as_text)
@@ -123,4 +139,9 @@ def grid_from_table(table: Table, decimal: str, as_text: Sequence[int] = ()) -> 
         parsed.append(row)
     numbers = np.array(parsed)
     places_in_file = (table.header_line, lines, faults, table.guesses)
-    return Grid(str(table.path), header, numbers, text, worded, *places_in_file)
+    grid = Grid(str(table.path), header, numbers, text, worded, *places_in_file)
+    if about:
+        grid.about_columns = {cells[0] or f"line {line}": cells for line, cells in about}
+        what = f"The rows {listed(grid.about_columns)} describe the samples"
+        grid.guesses.append(Guess(what, "they stand above the values, among words", "remove them"))
+    return grid

@@ -171,6 +171,13 @@ def _respaced(preview: list[Row]) -> list[Row]:
     return preview
 
 
+def _is_above_values(preview: list[Row], first: int, named: int) -> bool:
+    """Whether the `first` row is all words, and the `named` one has numbers like the next."""
+    kinds = [[looks_numeric(cell) for cell in cells] for _, cells in preview[: named + 2]]
+    full = sum(map(bool, preview[first][1])) >= sum(map(bool, preview[named][1]))
+    return full and not any(kinds[first]) and any(kinds[named]) and kinds[named] == kinds[-1]
+
+
 def _header_position(preview: list[Row], known: Collection[str]) -> int:
     """Titles and comments come first; the header is the first row about as full as the rest."""
     filled = [sum(map(bool, cells)) for _, cells in preview]
@@ -182,6 +189,8 @@ def _header_position(preview: list[Row], known: Collection[str]) -> int:
         if 2 * filled[position] > usual and not COMMENT.match(cells[0])
     ]
     named = [p for p in full[:MOST_TITLES] if keys & set(map(column_key, preview[p][1]))]
+    if named and named[0] != full[0] and _is_above_values(preview, full[0], named[0]):
+        return full[0]  # the word stands in a row of the table, as a level called sample does
     if not named and len(full) > 1 and filled[full[0]] < usual - 1 <= filled[full[1]]:
         below = preview[full[1]][1]
         values_below = 2 * sum(map(looks_numeric, below)) > len(below)

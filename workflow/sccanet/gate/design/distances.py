@@ -7,8 +7,9 @@ from sccanet.model.design import indicators
 VARIABLE_GENES = 2000
 CLEAR_GAP = 2.0  # between the squared distances within groups and those between them
 FAR_OFF, MOST_FAR = 2.5, 0.25  # times the usual distance; the share of samples
-LARGEST_CIRCLE, MOST_IN_CIRCLES = 8, 0.6
-PAIR_GAP, CIRCLE_GAP = 1.4, 1.05  # chance makes many mutual pairs, but hardly a larger circle
+LARGEST_CIRCLE = 8
+# The share of samples in circles, and their gap. Chance makes many mutual pairs, but few triples.
+PAIRS, CIRCLES = (0.85, 1.4), (0.6, 1.05)
 COPY = 1e-6  # of the typical squared distance
 
 
@@ -66,7 +67,8 @@ def closed_circles(distance: np.ndarray, fewest: int) -> np.ndarray | None:
         circles = np.sort(order[:, :size], axis=1)
         closed = (circles[circles] == circles[:, None]).all(axis=(1, 2))
         gap = np.median(nearest[:, size] / nearest[:, size - 1])
-        if closed.mean() >= MOST_IN_CIRCLES and gap > (PAIR_GAP if size == 2 else CIRCLE_GAP):
+        share, least_gap = PAIRS if size == 2 else CIRCLES
+        if closed.mean() >= share and gap > least_gap:
             labels = np.where(closed, circles[:, 0], np.arange(count))
             return np.unique(labels, return_inverse=True)[1]
     return None

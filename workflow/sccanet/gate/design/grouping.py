@@ -23,7 +23,7 @@ from sccanet.inputs.table import column_key
 from sccanet.model.design import shared
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
-from sccanet.stats.traits import REPLICATE_NUMBER
+from sccanet.stats.traits import REPLICATE_NUMBER, as_numbers
 
 LANES = 0.5  # of the variance within conditions, at most
 SETTING = "input.condition, or input.infer_design: false"
@@ -42,6 +42,17 @@ class Grouped:
 
 def _numbered(labels: np.ndarray) -> np.ndarray:
     return np.unique(labels, return_inverse=True)[1]
+
+
+def _pooled_factors(factors: pd.DataFrame, labels: np.ndarray) -> list[str]:
+    """Columns of a few words that vary among the supposed replicates."""
+    return [
+        name
+        for name, column in factors.items()
+        if 1 < column.nunique() <= len(column) / 3
+        and as_numbers(column) is None
+        and column.groupby(labels).nunique().max() > 1
+    ]
 
 
 def _inferred(
@@ -68,8 +79,11 @@ def _inferred(
     if columns := replicates.from_factors(factors, declared, judge):
         what = f"Replicates are the samples that agree in {listed(columns)}"
         than = f" than those that share only {declared[0]!r}" if declared else " than others"
-        remarks.decide(what, f"they are far more alike{than}", SETTING)
-        return joined_levels(traits[columns]), columns
+        labels, why = joined_levels(traits[columns]), f"they are far more alike{than}"
+        if pooled := _pooled_factors(factors, labels):
+            why += f", though they differ in {listed(pooled, 3)}"
+        remarks.decide(what, why, SETTING, doubtful=bool(pooled))
+        return labels, columns
     titles = [
         list(traits[n])
         for n in factors

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from sccanet.gate.design.distances import near_samples, spread_within
+from sccanet.gate.layout.row_ids import DATE
 from sccanet.gate.layout.sample_names import without_shared_ending
 
 FEWEST_CONDITIONS = 4
-MOST_FACTORS = 8
+MOST_FACTORS, MOST_DOSES = 8, 8
 USUAL_REPLICATES = 6  # larger groups are more often individuals, and must be tighter
 ALIKE, VERY_ALIKE = 0.7, 0.4  # the most variance within groups, as a share of that without them
 NEEDLESS = 1.15  # a factor must lower the variance within groups by more than this
@@ -22,11 +23,13 @@ REPLICATE_WORD = (
 )
 NUMBERED = 0.92  # names that number their replicates need only be more alike than chance
 MEASURED = re.compile(r"-?\d*\.\d*")
+TIME = re.compile("time|day|harvest|collect|sampl", re.IGNORECASE)
 ACCESSION = re.compile(r"^(GSM|[SED]R[RXS])\d+[\W_]+(?=.)")
 SEQUENCER_MARK = re.compile(r"_S\d+_L\d{3}.*")  # as Illumina names its files
 MARKS = (
     re.compile(
-        rf"(?:^|[\W_]+|(?<=\d)){REPLICATE_WORD}(?:\d+|[a-z])(?![^\W_])\)?|rep\d+$", re.IGNORECASE
+        rf"(?:^(?!r\d)|[\W_]+|(?<=\d)){REPLICATE_WORD}(?:\d+|[a-z])(?![^\W_])\)?|rep\d+$",
+        re.IGNORECASE,
     ),
     re.compile(r"[\W_]+[^\W\d_]{0,7}\d{1,3}\)?$"),
     re.compile(r"(?:[\W_]+|(?<=\d))(?:[A-Ha-h]|I{2,3}|I|IV)$"),
@@ -108,10 +111,17 @@ def from_names(names: Sequence[str], judge: Judge) -> np.ndarray | None:
 
 
 def is_measured(column: pd.Series) -> bool:
-    """Numbers with many digits were measured on the samples. A dose or a time has few."""
+    """Numbers with many digits were measured on the samples. A dose or a time has few.
+
+    A date is that of some lab work, unless its header says otherwise.
+    """
     values = column.dropna().unique()
+    if len(values) and all(map(DATE.fullmatch, values)) and not TIME.search(str(column.name)):
+        return True
     digits = [len(v.replace(".", "").lstrip("-0")) if MEASURED.fullmatch(v) else 0 for v in values]
-    return len(values) > FEWEST_CONDITIONS and sum(n >= 3 for n in digits) > 0.6 * len(values)
+    fewest = 2 if len(values) > MOST_DOSES else 3
+    long = sum(count >= fewest for count in digits)
+    return len(values) > FEWEST_CONDITIONS and long > 0.6 * len(values)
 
 
 def _choices(factors: pd.DataFrame, fixed: list[str], distance: np.ndarray) -> Iterator[list[str]]:

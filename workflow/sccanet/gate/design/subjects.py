@@ -5,7 +5,7 @@ from collections import Counter
 
 import pandas as pd
 
-from sccanet.gate.design.replicates import MARKS, joined_levels
+from sccanet.gate.design.replicates import FEWEST_CONDITIONS, MARKS, joined_levels
 from sccanet.gate.design.sheet_columns import looks_like_batch, sheet_columns
 from sccanet.inputs.table import column_key
 from sccanet.model.design import shared
@@ -16,8 +16,9 @@ from sccanet.stats.traits import REPLICATE_NUMBER
 # No content tells a person from a genotype, so headers and kinds of code decide.
 SUBJECT = re.compile(
     r"(subject|donor|patient|individual|person|participant|volunteer|animal|mouse|rat|pair|proband"
-    r"|origident|tree|vessel|reactor|twin)(id|number|no|name|code)?"
+    r"|origident|vessel|reactor|twin)(id|number|no|name|code)?"
 )
+SOURCE = re.compile(r"(tree|plant|colony|cell(line)?)(id|number|no|name|code)?")  # if it is paired
 CODE = re.compile(r"([^\W\d_]{0,8})[-_ ]?(\d+)")  # such as P07, or 7025
 TIME_CODES = ("t", "d", "h", "w", "day", "week", "zt", "ct", "e", "tp", "time", "stage")
 NO_SUBJECT = ("no", "false", "off")
@@ -66,6 +67,15 @@ def _crosses_a_factor(column: pd.Series, others: pd.DataFrame) -> bool:
     )
 
 
+def _is_paired(column: pd.Series, others: pd.DataFrame) -> bool:
+    return column.nunique() >= FEWEST_CONDITIONS and any(
+        1 < other.nunique() < column.nunique()
+        and not shared(joined_levels(pd.concat([column, other], axis=1)))
+        and not REPLICATE_NUMBER.fullmatch(column_key(name))
+        for name, other in others.items()
+    )
+
+
 def subject_column(
     traits: pd.DataFrame, taken: list[str], options: Settings, remarks: Remarks
 ) -> str | None:
@@ -79,7 +89,15 @@ def subject_column(
         and not looks_like_batch(name)
         and 1 < column.nunique() < column.count()
     ]
-    named = (name for name in free if SUBJECT.fullmatch(column_key(name)))
+    named = (
+        name
+        for name in free
+        if SUBJECT.fullmatch(column_key(name))
+        or (
+            SOURCE.fullmatch(column_key(name))
+            and _is_paired(traits[name], traits.drop(columns=name))
+        )
+    )
     coded = (
         name
         for name in free

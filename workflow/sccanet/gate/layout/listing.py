@@ -105,7 +105,8 @@ def listed_columns(
     if sheet.match.ambiguous:
         raise SccanetError(
             f"{sheet.source}: its names, such as {sheet.names[0]!r}, each fit several columns of "
-            f"{grid.source}. Write the table's own names in the sheet."
+            f"{grid.source}. Set input.sample_column or, if the sheet follows the order of the "
+            "columns, input.sheet_in_order: true."
         )
     positions = list(columns)
     chosen = [positions[i] for i in sheet.match.positions if i is not None]

@@ -150,9 +150,10 @@ def lay_out(given: InputTables, options: Settings, remarks: Remarks) -> Matrix:
         _check_columns(grid, columns)
         check_header(grid, ids, columns)
         refuse_repeats(list(guessed.values()), grid.source)
+        own = {name: [cells[i] for i in columns] for name, cells in grid.about_columns.items()}
         about = {
             name: trait_cells(cells, "\t", f"{grid.source}, {name!r}", "point")
-            for name, cells in grid.about_samples.items()
+            for name, cells in (grid.about_samples | own).items()
         }
         traits = pd.DataFrame(about, short_names(list(guessed.values())), dtype=object)
     placed = {ids, *columns, *guessed}

@@ -31,6 +31,7 @@ DESCRIPTIVE = re.compile(
     re.IGNORECASE,
 )
 STRAY = 0.2  # a column without a name that is no fuller than this holds notes
+LENGTH = re.compile(r"((gene|effective|transcript).?)?length", re.IGNORECASE)
 RANGE_RATIO, DEPTH_RATIO = 4, 30  # columns alike differ less, on a log scale and on a linear one
 
 
@@ -103,6 +104,7 @@ def _unlike_samples(values: np.ndarray, names: Sequence[str]) -> np.ndarray:
     usual = np.median(r[core])
     unrelated = (usual > 0.5) & (r < usual / 2) & (len(values) >= 3 * FEWEST_ROWS)
     unconfirmed = worded & ((usual <= 0.5) | (1 - r > 3 * (1 - usual)))
+    unconfirmed |= np.array([bool(LENGTH.fullmatch(name)) for name in names])
     odd = differences["kind"] | differences["range"] | unrelated | unconfirmed
     if (~odd).sum() < 2:
         return worded

@@ -32,8 +32,6 @@ def _why_unmeasured(values: np.ndarray, measure: str) -> str:
         return "they come in whole blocks of samples, as for a plex that missed a protein"
     partial = np.where(partial > 0, partial, np.nan)
     level = np.nanmedian(partial, axis=1)
-    if np.nanmin(partial) > 1000 and np.median(level) > 1e4:
-        return "all other values are in the thousands or more, as in LFQ intensities"
     ordinary = np.median(level) > ORDINARY_LEVEL * np.nanmedian(whole)
     apart = np.median(np.nanmin(partial, axis=1) / level) > NEAR_ZERO
     enough = len(partial) >= FEWEST_GENES

@@ -9,7 +9,7 @@ import pandas as pd
 from sccanet.errors import SccanetError
 from sccanet.gate.layout import row_ids
 from sccanet.gate.layout.matrix import Matrix
-from sccanet.gate.values.gaps import MOST_MISSING, settle_zeros
+from sccanet.gate.values.gaps import INTENSITY, MOST_MISSING, settle_zeros
 from sccanet.gate.values.normalising import choose_normalisation
 from sccanet.gate.values.sample_log import check_conditions, sample_log
 from sccanet.gate.values.scales import settle_scale
@@ -17,6 +17,7 @@ from sccanet.model.normalisation import Normalisation
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
 
+CHOSEN_GENES = 1500  # a larger table, or one of raw intensities, is taken to hold all genes
 FEWEST_GENES, LOWEST_COUNT = 10, 10
 
 
@@ -90,7 +91,8 @@ def measure(matrix: Matrix, options: Settings, remarks: Remarks) -> Measured:
     rows.loc[rows["reason"] == "", "reason"] = unusable = _unusable(values, scale)
     count_genes(rows["reason"].to_numpy(), source)
     values = values[unusable == ""]
-    normalisation = choose_normalisation(values, scale, len(rows), options["normalise"], remarks)
+    maybe_chosen = len(rows) < CHOSEN_GENES and not INTENSITY.search(quantity)
+    normalisation = choose_normalisation(values, scale, maybe_chosen, options["normalise"], remarks)
     remarks.notes += [normalisation.sentence()] * (scale != "log" or options["normalise"] is True)
     values = normalisation.logs(values)
     return Measured(source, sheet_source, rows, values, traits, log, normalisation)

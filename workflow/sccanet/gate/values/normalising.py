@@ -13,7 +13,6 @@ COUNT_OFFSET = 5  # calms the noise of low counts
 LINEAR_OFFSET = 1e-6  # of a sample's total, which is 1 for TPM
 FLOOR = 0.05  # where there are zeros, the offset is at least this quantile of the other values
 FEWEST_REFERENCE_GENES, JUDGED_GENES = 20, 2000
-CHOSEN_GENES = 1500  # a larger table is taken to hold all genes
 STRAYING, UNEVEN = 12, 0.1  # an F that chance seldom gives, and the share of genes that reach it
 MATERIAL = 0.15  # a spread of log2 sizes
 SHARE_OF_LEVEL = 0.4  # of the typical gene's variance
@@ -66,9 +65,9 @@ def _warn_of_levels(values: np.ndarray, remarks: Remarks) -> None:
 
 
 def choose_normalisation(
-    values: np.ndarray, scale: str, rows: int, setting: str | bool, remarks: Remarks
+    values: np.ndarray, scale: str, maybe_chosen: bool, setting: str | bool, remarks: Remarks
 ) -> Normalisation:
-    """`rows` counts the table's, the unusable ones too."""
+    """`maybe_chosen` says that the table could be a selection of genes."""
     none = np.full(len(values), np.nan)
     plain = Normalisation(*map(np.array, (scale, "", _offset(values, scale), none)))
     if setting is False or (scale == "log" and setting == "auto"):
@@ -78,7 +77,7 @@ def choose_normalisation(
         return plain
     method, reference = _fitted(values, scale)
     fitted = replace(plain, method=np.array(method), reference=reference)
-    judged = setting == "auto" and rows < CHOSEN_GENES and not has_equal_sums(values)
+    judged = setting == "auto" and maybe_chosen and not has_equal_sums(values)
     if not (judged and _follow_unevenly(values, fitted.log_factors(values))):
         return fitted
     why = "most genes change together but unevenly, as chosen genes would, and depth would not"

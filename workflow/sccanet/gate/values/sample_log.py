@@ -12,7 +12,7 @@ from sccanet.gate.values import quality
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
 
-FEW_CONDITIONS = 10
+FEW_CONDITIONS, MOST_NAMED = 10, 4
 
 
 def sample_log(
@@ -51,8 +51,11 @@ def sample_log(
     action = "It was left out; input.keep_failed: true would keep it."
     if options["keep_failed"]:
         action = "It was kept, as input.keep_failed asks, and may distort the modules."
-    for row in log[log["status"] == "failed"].itertuples():
+    failures = log[log["status"] == "failed"]
+    for row in failures[:MOST_NAMED].itertuples():
         remarks.warnings.append(f"Sample {row.sample} failed: {row.reason}. {action}")
+    if len(rest := failures["sample"][MOST_NAMED:]):
+        remarks.warnings.append(f"So did {listed(rest)}. qc/sample_qc.tsv has the reasons.")
     return log
 
 
