@@ -98,6 +98,11 @@ clustering:
   sbm: {blocks: 2, level: 0.5, conditional: false}  # an edge is a weight of `level` or more
   multistart_cut: 0.22  # lower gives larger and looser modules
 
+traits:
+  adjust: []  # columns of the sheet that every test is adjusted for. No module changes.
+  reference: {}  # such as {treatment: mock}; with none, the level named like a control, or the first
+  survival: {time: null, event: null}  # two columns, for Cox's model
+
 expansion:
   fdr: 0.1  # for each module
   seed_genes: null  # a file of your own genes to grow, one on each line

@@ -213,7 +213,7 @@ def test_the_failed_library_of_the_nitrogen_time_course():
     assert prepared.sample_log.query("not used")["sample"].tolist() == ["S90C-2"]
     assert warned(prepared, "S90C-2 failed: 1,302 reads")
     assert (prepared.scale, prepared.data.values.shape) == ("counts", (21_200, 56))
-    assert prepared.data.narrow.sum() == 5000
+    assert prepared.data.shortlisted.sum() == 5000
 
 
 def test_a_spreadsheets_total_is_no_gene(logs):

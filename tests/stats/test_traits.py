@@ -8,7 +8,9 @@ import pytest
 from statsmodels.formula.api import ols
 
 from sccanet.model.design import Design
-from sccanet.stats.traits import associate, effects, plan_tests
+from sccanet.stats.sample_traits import Samples
+from sccanet.stats.trait_columns import effects
+from sccanet.stats.trait_tables import associate
 
 GROUP, PLACE = np.arange(36) // 3, np.arange(36) % 3
 RNG = np.random.default_rng(0)
@@ -29,9 +31,14 @@ COHORT, REPLICATES = Design.of_conditions(np.arange(36)), Design.of_conditions(G
 VISITS = replace(COHORT, subject_of=GROUP)
 
 
+def planned(traits, design):
+    samples = Samples(pd.Series(design.condition_of), traits.astype(str), None, [])
+    return samples.plan_tests(traits.index, design)
+
+
 def outcome(trait, design, name="trait"):
-    tests, _ = plan_tests(FRAME[[trait]].astype(str).set_axis([name], axis=1), design, None)
-    return associate(FRAME[["y"]], tests).squeeze()
+    plan = planned(FRAME[[trait]].set_axis([name], axis=1), design)
+    return associate(FRAME[["y"]], plan)[0].squeeze()
 
 
 @pytest.mark.parametrize(
@@ -73,13 +80,11 @@ def test_each_trait_without_a_test_has_a_reason():
     traits = pd.DataFrame(
         {"tissue": "liver", "day": [f"d{i}" for i in range(36)], "rep": PLACE, "age": FRAME["age"]}
     )
-    tests, untested = plan_tests(
-        traits.astype(str), replace(COHORT, removed=effects(FRAME["age"])), None
-    )
-    assert tests == []
-    assert list(untested.values()) == [
+    plan = planned(traits, replace(COHORT, removed=effects(FRAME["age"])))
+    assert plan.tests == []
+    assert list(plan.untested.values()) == [
         "it has a single value",
         "it differs for every sample",
         "it numbers the replicates",
-        "nothing of it is left once other effects are removed",
+        "it cannot be told apart from the other effects",
     ]

@@ -22,10 +22,10 @@ rule prepare:
 
 
 rule match_references:
-    """Match the gene sets, the seeds and the second data set to the table's rows."""
+    """Check the questions about traits. Match the gene sets, the seeds and the second data set."""
     input:
         JOBS.user_files(REFERENCE_FILES, ancient),
-        **work(data="data.npz", rows="rows.npz"),
+        **work(data="data.npz", rows="rows.npz", gate="gate.json"),
     output:
         **work(references="references.npz", remarks="references.json"),
     log:
@@ -39,6 +39,7 @@ rule match_references:
             (
                 *REFERENCE_FILES,
                 "methods",
+                "traits",
                 "annotation",
                 "input.encoding",
                 "enrichment.exclude_evidence",

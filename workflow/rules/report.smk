@@ -16,6 +16,7 @@ rule describe:
     input:
         **GATE,
         **work(rows="rows.npz", references="references.npz", found="{method}/modules.npz"),
+        remarks="{run}work/references.json",
     output:
         [f"{{run}}{{method}}/{name}" for name in METHOD_FILES if name not in CAPTIONS],
         [captioned(f"{{run}}{{method}}/{n}", caption, "Modules") for n, caption in CAPTIONS.items()],
@@ -37,7 +38,7 @@ rule draw_modules:
     input:
         rules.describe.output,
         **GATE,
-        found="{run}work/{method}/modules.npz",
+        **work(found="{method}/modules.npz", remarks="references.json"),
     output:
         [
             captioned(f"{{run}}{{method}}/figures/{name}.png", f"{name}_figure", "Modules")

@@ -14,7 +14,7 @@ rule simulate:
         ENVIRONMENT
     params:
         design=lambda wildcards: runs.simulated_design(wildcards.run, SETTINGS["seed"]),
-        code=code_hash("study/simulate.py"),
+        code=code_hash("study/simulate.py", "study/example.py"),
     script:
         "../scripts/simulate.py"
 

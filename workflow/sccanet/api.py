@@ -10,7 +10,7 @@ from sccanet.analyser import Analyser
 from sccanet.describe.gene_tables import filter_table
 from sccanet.describe.method_tables import method_tables
 from sccanet.gate.layout.input_tables import read_inputs
-from sccanet.gate.prepare import Prepared, prepare
+from sccanet.gate.prepare import Prepared, ask, prepare
 from sccanet.gate.references import match_references
 from sccanet.inputs.frames import cells_from_frame, grid_from_frame
 from sccanet.kernels.parallel import serial_blas
@@ -27,7 +27,7 @@ def prepare_tables(expression: Source, samples: Source | None, settings: Setting
     settings.update(resolve(paths, settings))
     grid = None if "expression" in paths else grid_from_frame(pd.DataFrame(expression))
     sheet = cells_from_frame(samples) if isinstance(samples, pd.DataFrame) else None
-    return prepare(read_inputs(settings, grid, sheet), settings)
+    return ask(prepare(read_inputs(settings, grid, sheet), settings), settings)
 
 
 def find_modules(

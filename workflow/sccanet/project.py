@@ -7,7 +7,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 PAPER = "results/paper/"
-FORMAT_VERSION = 2  # of result folders and weight files. Configs have their own, in the schema.
+FORMAT_VERSION = 3  # of result folders and weight files. Configs have their own, in the schema.
 
 
 @cache

@@ -94,11 +94,21 @@ def _unknown(name: str, schema: Settings, prefix: str) -> SccanetError:
     return SccanetError(f"unknown setting {prefix + name!r}{hint}. config.yaml lists them all.")
 
 
+def _pairs(value: Any) -> dict[str, str]:
+    """A mapping of text, which may be written as a=b,c=d."""
+    if isinstance(value, Mapping):
+        return {str(name): str(own) for name, own in value.items()}
+    items = value if isinstance(value, list | tuple) else str(value).split(",")
+    return {name.strip(): own.strip() for name, _, own in (str(i).partition("=") for i in items)}
+
+
 def _typed(value: Any, schema: Settings, prefix: str = "") -> Any:
     """Give a value the schema's type: --config passes text, and YAML reads 1e-3 as text."""
     types = schema.get("type", [])
     value = value.tolist() if hasattr(value, "tolist") else value
     absent = value is None or (isinstance(value, str) and value.casefold() in NOTHING)
+    if "object" in types and "properties" not in schema:
+        return {} if absent else _pairs(value)
     if "object" in types and (absent or isinstance(value, Mapping)):
         parts = {} if absent else value
         if unknown := [name for name in parts if name not in schema["properties"]]:

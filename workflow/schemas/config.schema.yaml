@@ -114,6 +114,18 @@ properties:
           level: *share
           conditional: *flag
       multistart_cut: *share
+  traits:
+    type: object
+    additionalProperties: false
+    properties:
+      adjust: *names
+      reference: {type: object, additionalProperties: {type: string}}
+      survival:
+        type: object
+        additionalProperties: false
+        properties:
+          time: *path
+          event: *path
   expansion:
     type: object
     additionalProperties: false

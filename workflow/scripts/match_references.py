@@ -3,6 +3,7 @@ from dataclasses import asdict
 from job import running
 
 import stored
+from sccanet.gate.design.questions import tell_of_tests, with_questions
 from sccanet.gate.references import match_references
 from sccanet.model.dataset import Dataset, Rows
 from sccanet.orchestration.closing import tell_understood
@@ -15,8 +16,12 @@ from sccanet.storage.provenance import checksums
 with running(globals()) as job:
     settings, remarks = job.params.settings, Remarks()
     data, rows = load(job.input.data, Dataset), load(job.input.rows, Rows)
+    samples = with_questions(stored.samples(job), settings["traits"], remarks)
+    tell_of_tests(samples, data, remarks)
     stored.keep(job, job.output.references, match_references(data, rows, settings, remarks))
-    tell_understood(remarks.notes, most=2)
+    tell_understood(remarks.notes, most=3)
     write_json(
-        job.output.remarks, asdict(remarks) | {"inputs": checksums(settings, REFERENCE_FILES)}
+        job.output.remarks,
+        asdict(remarks)
+        | {"inputs": checksums(settings, REFERENCE_FILES), "questions": asdict(samples.questions)},
     )

@@ -12,7 +12,7 @@ from sccanet.storage.tsv import write_tsv
 with running(globals()) as job:
     settings = job.params.settings
     prepared = prepare(read_inputs(settings), settings)
-    tell_understood(prepared.remarks.notes, most=7)
+    tell_understood(prepared.remarks.notes, most=6)
     save(job.output.data, prepared.data, content_key(None, prepared.data))
     save(job.output.rows, prepared.rows)
     write_tsv(job.output.samples, prepared.sample_log)

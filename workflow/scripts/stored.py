@@ -37,7 +37,8 @@ def data_and_tables(job: Any, method: str) -> tuple[Dataset, WhitenedTables]:
 def samples(job: Any) -> "Samples":
     from sccanet.stats.sample_traits import Samples
 
-    return Samples.from_plain(read_json(job.input.gate)["samples"])
+    asked = read_json(job.input.remarks)["questions"] if job.input.get("remarks") else None
+    return Samples.from_plain(read_json(job.input.gate)["samples"], asked)
 
 
 def search(job: Any) -> "Search":

@@ -2,7 +2,7 @@
 
 from sccanet.errors import SccanetError, listed
 from sccanet.gate.layout.input_tables import read_inputs
-from sccanet.gate.prepare import prepare
+from sccanet.gate.prepare import ask, prepare
 from sccanet.gate.references import match_references
 from sccanet.settings import Settings
 
@@ -10,7 +10,7 @@ from sccanet.settings import Settings
 def understood(settings: Settings) -> list[str]:
     if not settings["expression"]:
         raise SccanetError("Name the expression table with --expression, or in the config.")
-    prepared = prepare(read_inputs(settings), settings)
+    prepared = ask(prepare(read_inputs(settings), settings), settings)
     data, remarks = prepared.data, prepared.remarks
     match_references(data, prepared.rows, settings, remarks)
     replicates = prepared.samples.conditions.value_counts(sort=False)

@@ -19,7 +19,8 @@ from sccanet.stats.eigengenes import eigengenes
 from sccanet.stats.enrichment import enrich
 from sccanet.stats.preservation import preservation
 from sccanet.stats.sample_traits import Samples
-from sccanet.stats.traits import Test, associate
+from sccanet.stats.trait_plans import Plan
+from sccanet.stats.trait_tables import associate, gene_significance
 from sccanet.storage.results import MethodTables
 
 WEAKEST_LISTED_EDGE = 0.2  # outside the modules
@@ -40,8 +41,8 @@ class _Describer:
         return standardised(self.data.values)
 
     @cached_property
-    def _tests(self) -> list[Test]:
-        return self.samples.plan_tests(self.data)[0]
+    def plan(self) -> Plan:
+        return self.samples.plan_tests(self.data.samples, self.data.design)
 
     def _members(
         self, groups: Mapping[str, np.ndarray], memberships: list[np.ndarray]
@@ -76,7 +77,7 @@ class _Describer:
         tables = {name: pd.DataFrame(columns=COLUMNS[name]) for name in FOR_BOTH}
         tables["members"] = self._members(groups, memberships)
         tables["eigengenes"] = sheet.join(wide, on="sample")
-        tables["traits"] = associate(wide, self._tests)
+        tables["traits"], tables["contrasts"] = associate(wide, self.plan)
         if sets is not None:
             sizes = (settings["enrichment"]["min_size"], settings["enrichment"]["max_size"])
             tables["enrichment"] = enrich(groups, sets, data.genes, data.symbols, sizes)
@@ -146,8 +147,14 @@ def method_tables(
         "edges": _edges(data, describer.z, found),
         "expanded": expansion_table(data, found, references.seeds, settings, threads),
         "genes": gene_table(rows, taken, describer.z, found, profiles),
+        "gene_traits": gene_significance(data.values, data.genes, data.symbols, describer.plan),
         "programme_summary": programme_summary(
-            larger["members"], larger["enrichment"], held, found, data
+            larger["members"],
+            larger["enrichment"],
+            held,
+            found,
+            data,
+            settings["significance"]["level"],
         ),
     }
     for name, table in larger.items():

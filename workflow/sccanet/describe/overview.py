@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sccanet.stats.sample_traits import Samples
-from sccanet.stats.traits import as_numbers
+from sccanet.stats.trait_columns import as_numbers
 from sccanet.storage.results import MethodTables
 
 TIME = re.compile(

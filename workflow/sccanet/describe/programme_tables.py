@@ -36,13 +36,29 @@ def holdings(found: RankedModules) -> Holdings:
     return Holdings([names[own].tolist() for own in holds], best.tolist())
 
 
-def _support(core: int, genes: pd.DataFrame, found: RankedModules, variance: np.ndarray) -> str:
-    """A programme has no q-value, as no null was drawn for it."""
-    if core < 0:
-        share = variance[genes["row"]] @ genes["membership"].to_numpy() ** 2 / variance.sum()
-        return f"a dominant response, with {share:.0%} of the variance"
-    q = found.q_value[core]
-    return f"grown from module M{core + 1}" + ("" if np.isnan(q) else f", which has q = {q:.2g}")
+def _support(
+    number: int,
+    genes: pd.DataFrame,
+    held: list[str],
+    found: RankedModules,
+    variance: np.ndarray,
+    level: float,
+) -> tuple[str, bool]:
+    """What speaks for a programme, and whether that is beyond chance. It has no q-value itself."""
+    assert found.programmes is not None
+    if (core := found.programmes.core[number]) >= 0:
+        q = found.q_value[core]
+        known = "" if np.isnan(q) else f", which has q = {q:.2g}"
+        return f"grown from module M{core + 1}{known}", not q > level
+    share = variance[genes["row"]] @ genes["membership"].to_numpy() ** 2 / variance.sum()
+    text = f"a dominant response, with {share:.0%} of the variance"
+    if np.isnan(found.q_value).all() and len(found.q_value):
+        return text, True
+    if found.programmes.beyond_nulls[number : number + 1].any():
+        return f"{text}, and larger than any in the null tables", True
+    if held and found.q_value[int(held[0][1:]) - 1] <= level:
+        return f"{text}, which holds the significant module {held[0]}", True
+    return f"{text}, but no larger than those of the null tables", False
 
 
 def programme_summary(
@@ -51,11 +67,13 @@ def programme_summary(
     held: Holdings,
     found: RankedModules,
     data: Dataset,
+    level: float,
 ) -> pd.DataFrame:
     enriched = enrichment[enrichment["p_adjusted"] <= SIGNIFICANT].drop_duplicates("module")
     best = {row.module: (row.term, row.name, row.p_adjusted) for row in enriched.itertuples()}
     cores = np.zeros(0, int) if found.programmes is None else found.programmes.core
-    variance, names, rows = data.values.var(axis=1), found.module_names(), []
+    variance, names = data.values.var(axis=1), found.module_names()
+    rows: list[tuple[object, ...]] = []
     groups = members.groupby("module", sort=False)
     for (name, genes), modules, core in zip(groups, held.modules_of, cores, strict=True):
         hubs, symbols = (genes[column].tolist()[:HUBS] for column in ("gene", "symbol"))
@@ -67,7 +85,7 @@ def programme_summary(
                 *(
                     np.mean(genes["membership"] ** 2),
                     names[core],
-                    _support(core, genes, found, variance),
+                    *_support(len(rows), genes, modules, found, variance, level),
                 ),
             )
         )

@@ -23,7 +23,7 @@ from sccanet.figures.style import (
 from sccanet.model.dataset import Dataset
 from sccanet.model.whitening import standardised
 from sccanet.stats.sample_traits import Samples
-from sccanet.stats.traits import as_numbers, effects
+from sccanet.stats.trait_columns import as_numbers, effects
 
 VARIABLE_GENES, MOST_CELLS, MOST_NAMED, MOST_BARS, MOST_LABELS = 2000, 400, 30, 4, 25
 SIDE = 3.4  # inches

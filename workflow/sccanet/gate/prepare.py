@@ -9,8 +9,8 @@ import pandas as pd
 
 from sccanet.annotation.gene_index import GeneIndex
 from sccanet.annotation.naming import annotate, locate
-from sccanet.errors import listed
 from sccanet.gate.design.arranging import Arranged, arrange
+from sccanet.gate.design.questions import tell_of_tests, with_questions
 from sccanet.gate.layout.input_tables import InputTables
 from sccanet.gate.layout.matrix import lay_out
 from sccanet.gate.values import filters
@@ -39,23 +39,9 @@ class Prepared:
         return asdict(self.remarks) | {
             "scale": self.scale,
             "normalisation": self.normalisation,
-            "shape": shape | {"narrow_genes": int(self.data.narrow.sum())},
+            "shape": shape | {"narrow_genes": int(self.data.shortlisted.sum())},
             "samples": self.samples.as_plain(),
         }
-
-
-def _note_traits(described: Samples, data: Dataset, remarks: Remarks) -> None:
-    tests, untested = described.plan_tests(data)
-    by_test: dict[str, list[str]] = {}
-    for test in tests:
-        by_test.setdefault(test.name.replace("_", " "), []).append(str(test.trait.name))
-    if tests:
-        kinds = "; ".join(f"{listed(names, 6)} by {name}" for name, names in by_test.items())
-        remarks.notes.append(f"Traits tested: {kinds}.")
-    if untested:
-        by_reason = {why: [n for n in untested if untested[n] == why] for why in untested.values()}
-        kinds = "; ".join(f"{listed(names, 30)} ({why})" for why, names in by_reason.items())
-        remarks.notes.append(f"Traits not tested: {kinds}.")
 
 
 def select_genes(
@@ -69,29 +55,34 @@ def select_genes(
     prior = locate(prior_genes, index, measured, "scca.prior_genes", remarks)[measured]
     reasons[measured] = filtered = filters.drop_reasons(table, options, prior)
     kept, most = filtered == "", filters.gene_limits(options["max_genes"])[1]
-    narrow = filters.most_variable(table, kept, prior, most)[kept]
+    shortlisted = filters.most_variable(table, kept, prior, most)[kept]
     note = f"Kept {count_genes(reasons, arranged.source)}."
-    if not narrow.all():
-        note += f" Methods other than multistart take the {narrow.sum():,} most variable."
-    if not narrow.all() or NOT_VARIABLE in filtered:
+    if not shortlisted.all():
+        note += f" Methods other than multistart take the {shortlisted.sum():,} most variable."
+    if not shortlisted.all() or NOT_VARIABLE in filtered:
         note += " filter.max_genes sets how many of the most variable genes are kept."
     remarks.notes.append(note)
     names = (genes[reasons == ""], symbols[reasons == ""], arranged.names, arranged.conditions)
     values = np.ascontiguousarray(arranged.values[kept])
-    data = Dataset(*names, arranged.design, values, prior[kept], narrow)
+    data = Dataset(*names, arranged.design, values, prior[kept], shortlisted)
     rows = Rows(genes, symbols, loci, reasons.astype(str), measured, table.means.astype(np.float32))
     scale = (str(arranged.normalisation.scale), arranged.normalisation.sentence())
     return Prepared(data, rows, arranged.samples, arranged.log, *scale, remarks)
 
 
 def prepare(given: InputTables, settings: Settings, second: bool = False) -> Prepared:
-    """A `second` data set only borrows the annotation, and its traits are not tested."""
+    """A `second` data set only borrows the annotation."""
     options, remarks = settings["input"], given.remarks
     quiet = Remarks() if second else remarks
     arranged = arrange(
         measure(lay_out(given, options, remarks), options, remarks), options, remarks
     )
     arranged = replace(arranged, rows=annotate(arranged.rows, given.annotation, quiet))
-    prepared = select_genes(arranged, given.prior_genes, settings["filter"], remarks)
-    _note_traits(prepared.samples, prepared.data, quiet)
-    return prepared
+    return select_genes(arranged, given.prior_genes, settings["filter"], remarks)
+
+
+def ask(prepared: Prepared, settings: Settings) -> Prepared:
+    """Check the questions about traits. The workflow does so in a job of its own."""
+    samples = with_questions(prepared.samples, settings["traits"], prepared.remarks)
+    tell_of_tests(samples, prepared.data, prepared.remarks)
+    return replace(prepared, samples=samples)

@@ -84,7 +84,7 @@ def _check_methods(methods: list[str], genes: int) -> None:
 
 
 def match_references(data: Dataset, rows: Rows, settings: Settings, remarks: Remarks) -> References:
-    _check_methods(settings["methods"], int(data.narrow.sum()))
+    _check_methods(settings["methods"], int(data.shortlisted.sum()))
     if settings["ontology"] and not settings["gene_sets"]:
         remarks.warnings.append("The ontology is not used without gene_sets.")
     decoder, seeds = Decoder(settings["input"]["encoding"]), settings["expansion"]["seed_genes"]

@@ -6,17 +6,19 @@ _LINES = {
     "programme flag",
     "edges": "gene1 gene2 weight correlation sign module",
     "eigengenes": "sample condition",
-    "traits": "module trait test effect highest conditions p_value p_adjusted",
+    "traits": "module trait test effect highest conditions p_value p_adjusted adjusted_for "
+    "within note",
+    "contrasts": "module trait level reference estimate lower upper p_value p_adjusted within note",
+    "gene_traits": "gene symbol trait test effect p_value p_adjusted within",
     "expanded": "module gene symbol test variance_explained q_value own_module",
     "enrichment": "module term name overlap module_size term_size background fold_enrichment "
     "p_value p_adjusted genes symbols redundant_with",
     "preservation": "module shared_genes correlation z_score p_value p_adjusted note",
     "programmes": "programme gene symbol membership sign",
     "programme_summary": "programme size hubs hub_symbols modules term name p_adjusted "
-    "variance_explained core_module support",
+    "variance_explained core_module support supported",
     "genes": "gene symbol analysed reason module programmes nearest_module correlation",
 }
-FOR_BOTH = ("eigengenes", "traits", "enrichment", "preservation")
+FOR_BOTH = ("eigengenes", "traits", "contrasts", "enrichment", "preservation")
 _LINES |= {f"programme_{name}": _LINES[name].replace("module", "programme") for name in FOR_BOTH}
 COLUMNS = {name: line.split() for name, line in _LINES.items()}
-SINCE_FORMAT_2 = [name for name in COLUMNS if name.startswith(("programme", "genes"))]

@@ -25,19 +25,19 @@ class Dataset:
     design: Design
     values: np.ndarray  # genes × samples, on a log scale
     prior: np.ndarray  # whether each gene is a known pathway gene
-    narrow: np.ndarray  # whether scca and the comparison methods take the gene too
+    shortlisted: np.ndarray  # whether scca and the comparison methods take the gene too
 
     @cached_property
     def table(self) -> Replicates:
         return Replicates(self.values, self.design.condition_of)
 
     def taken_by(self, method: str) -> np.ndarray:
-        return self.narrow | (method == SURVEY)
+        return self.shortlisted | (method == SURVEY)
 
     def for_method(self, method: str) -> Self:
         if (taken := self.taken_by(method)).all():
             return self
-        names = ("genes", "symbols", "values", "prior", "narrow")
+        names = ("genes", "symbols", "values", "prior", "shortlisted")
         return replace(self, **{name: getattr(self, name)[taken] for name in names})
 
 
@@ -52,10 +52,10 @@ class Rows:
     measured: np.ndarray  # whether the row was normalised, even if a filter then dropped it
     means: np.ndarray  # the measured rows × conditions
 
-    def reasons_for(self, narrow: np.ndarray) -> np.ndarray:
-        """The reasons, if only the `narrow` ones of the Dataset's genes are analysed."""
+    def reasons_for(self, shortlisted: np.ndarray) -> np.ndarray:
+        """The reasons, if only the `shortlisted` ones of the Dataset's genes are analysed."""
         reasons = self.reasons.astype(object)
-        reasons[np.flatnonzero(self.reasons == "")[~narrow]] = NOT_VARIABLE
+        reasons[np.flatnonzero(self.reasons == "")[~shortlisted]] = NOT_VARIABLE
         return reasons
 
 

@@ -1,6 +1,6 @@
 """What every method returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +14,8 @@ class Programmes:
 
     members: sparse.csr_array  # programmes × genes
     core: np.ndarray  # the module that each grew from, or −1 for a dominant response
+    # For each dominant response: whether it is larger than any of the null tables'.
+    beyond_nulls: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))
 
     def groups(self) -> dict[str, np.ndarray]:
         bounds, genes = self.members.indptr, self.members.indices

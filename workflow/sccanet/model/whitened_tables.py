@@ -57,13 +57,13 @@ class WhitenedTables:
 
 @dataclass(frozen=True)
 class TablesByMethod:
-    """`narrow` is there only if scca takes fewer genes than multistart."""
+    """`shortlisted` is there only if scca takes fewer genes than multistart."""
 
     wide: WhitenedTables
-    narrow: WhitenedTables | None = None
+    shortlisted: WhitenedTables | None = None
 
     def for_method(self, method: str) -> WhitenedTables:
-        return self.wide if method == SURVEY or self.narrow is None else self.narrow
+        return self.wide if method == SURVEY or self.shortlisted is None else self.shortlisted
 
 
 def whitened_tables(

@@ -24,16 +24,16 @@ MODULES_PER_BATCH = 32
 MOST_RESPONSES, RESPONSE_LEVEL, SAME_RESPONSE = 6, 0.75, 0.7  # the last two are correlations
 RESPONSE_SHARE, RESPONSE_GENES = 0.02, 20  # the least of the total variance, and of genes
 RESPONSE_STARTS = 500
+NULL_MARGIN = 1.25  # a response is beyond chance if it is this much larger than any null table's
 
 
-def _responses(data: Dataset) -> Iterator[np.ndarray]:
+def _responses(values: np.ndarray, variance: np.ndarray, units: int) -> Iterator[np.ndarray]:
     """Whitening hides the largest responses, so they are sought in the plain profiles.
 
     In turn, the profile is taken that explains most of the variance that is still unexplained.
     """
-    z, left = standardised(data.values).astype(np.float32), data.values.var(axis=1)
+    z, left = standardised(values).astype(np.float32), variance.copy()
     least = RESPONSE_SHARE * left.sum()
-    units = len(np.unique(data.design.block_of))
     by_chance = len(z) * betainc(max(units - 2, 1) / 2, 0.5, 1 - RESPONSE_LEVEL**2) / 2
     starts = z[np.argsort(-left, kind="stable")[:RESPONSE_STARTS]]
     explained = starts @ z.T
@@ -91,8 +91,9 @@ def _grown(tables: WhitenedTables, core: np.ndarray) -> np.ndarray:
 def find_programmes(data: Dataset, tables: WhitenedTables, found: RankedModules) -> Programmes:
     modules = list(found.modules().values())[: np.count_nonzero(found.flags == "")]
     order = np.argsort(-_promise(tables, modules), kind="stable")
+    search = (data.values.var(axis=1), len(np.unique(data.design.block_of)))
     candidates = chain(
-        ((-1, genes) for genes in _responses(data)),
+        ((-1, genes) for genes in _responses(data.values, *search)),
         ((core, _grown(tables, modules[core])) for core in order),
     )
     inside = np.zeros((len(data.genes), MOST_PROGRAMMES), bool)
@@ -105,4 +106,8 @@ def find_programmes(data: Dataset, tables: WhitenedTables, found: RankedModules)
             grown_from.append(core)
             if len(groups) == MOST_PROGRAMMES:
                 break
-    return Programmes(membership(groups, len(data.genes)), np.array(grown_from, int))
+    responses = sizes[: grown_from.count(-1)]
+    nulls = (tables.values(table) for table in range(1, len(tables) if len(responses) else 1))
+    chance = max((len(genes) for own in nulls for genes in _responses(own, *search)), default=0)
+    beyond = responses > NULL_MARGIN * max(chance, RESPONSE_GENES) + 3 * chance**0.5
+    return Programmes(membership(groups, len(data.genes)), np.array(grown_from, int), beyond)

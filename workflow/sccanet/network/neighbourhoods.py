@@ -13,5 +13,5 @@ def build_model(data: Dataset, settings: Settings, threads: int = 1) -> TablesBy
         return WhitenedTables(whitening, profiles, *find_neighbours(profiles, threads))
 
     return TablesByMethod(
-        tables(data), None if data.narrow.all() else tables(data.for_method("scca"))
+        tables(data), None if data.shortlisted.all() else tables(data.for_method("scca"))
     )

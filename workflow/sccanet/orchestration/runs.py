@@ -30,7 +30,7 @@ PANELS = {
     "b": ({"genes": 300, "groups": 2}, (9, 15)),
 }
 CONTOUR_GRID = list(range(0, 19, 3))
-EXAMPLE = {"seed": 0, "genes": 300, "groups": 2, "dependency": 0.33, "generator": "strong"}
+SIMULATED = "These counts are simulated: two genotypes, with and without drought, at four times."
 EXPERIMENTS, DEPENDENCIES = ("table1", "figure4", "sensitivity"), (0, 33, 67)
 STUDY_KEYS = (
     "seed",
@@ -99,7 +99,8 @@ def check_inputs(settings: Settings, folder: str) -> None:
 def plan_runs(settings: Settings) -> dict[str, Settings]:
     folder = main_folder(settings)
     check_inputs(settings, folder)
-    runs = {folder: settings if settings["expression"] else _on_simulation(settings, folder)}
+    example = settings | {"description": settings["description"] or SIMULATED}
+    runs = {folder: settings if settings["expression"] else _on_simulation(example, folder)}
     runs[ARABIDOPSIS] = resolve(
         read_yaml(ROOT / "resources/arabidopsis.yaml"), _without_inputs(settings)
     )
@@ -124,9 +125,9 @@ def panel_folder(panel: str) -> str:
 
 
 def simulated_design(folder: str, seed: int) -> Settings:
-    """The generator's arguments for a run on simulated data. The example is always the same."""
+    """The generator's arguments for a run on simulated data. The example has none."""
     panels = {panel_folder(name): design | {"seed": seed} for name, (design, _) in PANELS.items()}
-    return panels.get(folder, EXAMPLE)
+    return panels.get(folder, {})
 
 
 def tracked_files(settings: Settings, keys: tuple[str, ...]) -> list[str]:

@@ -1,12 +1,24 @@
-"""What is known about the samples in use."""
+"""What is known about the samples in use, and what the user asks about it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
-from sccanet.model.dataset import Dataset
-from sccanet.stats.traits import Test, plan_tests
+from sccanet.model.design import Design
+from sccanet.stats.trait_columns import ordered_levels
+from sccanet.stats.trait_models import Sheet
+from sccanet.stats.trait_plans import Plan, plan_survival, plan_tests
+
+
+@dataclass(frozen=True)
+class Questions:
+    """The settings under `traits`, checked and in the sheet's own spelling."""
+
+    adjust: list[str] = field(default_factory=list)
+    reference: dict[str, str] = field(default_factory=dict)
+    survival: list[str] = field(default_factory=list)  # the time, the event, and its value
 
 
 @dataclass(frozen=True)
@@ -17,20 +29,31 @@ class Samples:
     traits: pd.DataFrame  # text, or None
     subject: str | None  # the trait that names the subjects
     batches: list[str]  # the traits that are, or look like, batches
+    questions: Questions = field(default_factory=Questions)
 
     def in_order(self, names: pd.Index) -> Self:
         order = names[names.isin(self.conditions.index)]
         return replace(self, conditions=self.conditions[order], traits=self.traits.loc[order])
 
-    def plan_tests(self, data: Dataset) -> tuple[list[Test], dict[str, str]]:
-        return plan_tests(self.traits.loc[data.samples], data.design, self.subject)
+    def plan_tests(self, names: np.ndarray, design: Design) -> Plan:
+        """`names` are the design's samples."""
+        asked = self.questions
+        levels = {n: ordered_levels(own, asked.reference.get(n)) for n, own in self.traits.items()}
+        sheet = Sheet(self.traits.loc[names], design, asked.adjust, levels)
+        plan = plan_tests(sheet, self.subject, self.batches, asked.survival[:2])
+        if asked.survival:
+            time, event, value = asked.survival
+            plan.survival.append(plan_survival(sheet, time, self.traits[event] == value))
+        return plan
 
     def as_plain(self) -> dict[str, Any]:
+        """Without the questions, so that changing those reruns no step of the gate."""
         tables = {"conditions": self.conditions.to_dict(), "traits": self.traits.to_dict("list")}
-        return vars(self) | tables
+        return {name: value for name, value in vars(self).items() if name != "questions"} | tables
 
     @classmethod
-    def from_plain(cls, plain: dict[str, Any]) -> Self:
+    def from_plain(cls, plain: dict[str, Any], questions: dict[str, Any] | None = None) -> Self:
         conditions = pd.Series(plain["conditions"], dtype=object)
         traits = pd.DataFrame(plain["traits"], conditions.index, dtype=object)
-        return cls(conditions, traits, plain["subject"], plain["batches"])
+        own = {"conditions": conditions, "traits": traits}
+        return cls(**plain | own, questions=Questions(**questions or {}))

@@ -1,5 +1,6 @@
 """What an earlier format stored, in today's terms."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -27,10 +28,11 @@ def _arrays_of_format_1(arrays: Arrays) -> Arrays:
 def migrated_arrays(stored: Mapping[str, np.ndarray]) -> Mapping[str, np.ndarray]:
     if (version := int(stored["format_version"])) == FORMAT_VERSION:
         return stored
-    return _arrays_of_format_1(dict(stored)) if version == 1 else dict(stored)
+    arrays = _arrays_of_format_1(dict(stored)) if version == 1 else dict(stored)
+    return {re.sub("^narrow", "shortlisted", name): value for name, value in arrays.items()}
 
 
-def settings_of_format_1(settings: Settings) -> Settings:
+def migrated_settings(settings: Settings, version: int) -> Settings:
     """Later settings, with the values that describe how the run was made."""
     then = {"scca": {"observations": "one_replicate"}, "input": {"infer_design": False}}
-    return merged(resolve(then), settings)
+    return merged(resolve(then if version == 1 else {}), settings)

@@ -1,5 +1,6 @@
 """A run's results, whether computed in memory or read from a folder."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -7,16 +8,21 @@ from typing import Any
 import pandas as pd
 
 from sccanet.errors import SccanetError
-from sccanet.model.columns import COLUMNS, SINCE_FORMAT_2
+from sccanet.model.columns import COLUMNS
 from sccanet.project import FORMAT_VERSION
 from sccanet.settings import Settings
 from sccanet.storage.atomic import read_json
-from sccanet.storage.migrations import settings_of_format_1
+from sccanet.storage.migrations import migrated_settings
 from sccanet.storage.tsv import read_tsv
 
 
 def _empty(name: str) -> Any:
     return field(default_factory=lambda: pd.DataFrame(columns=COLUMNS[name]))
+
+
+def _stored(version: int) -> list[str]:
+    """Each format added its tables after those of the one before."""
+    return [own.name for own in fields(MethodTables)][: {1: 8, 2: 15}[version]]
 
 
 @dataclass(frozen=True)
@@ -31,19 +37,30 @@ class MethodTables:
     expanded: pd.DataFrame
     enrichment: pd.DataFrame
     preservation: pd.DataFrame
-    programmes: pd.DataFrame = _empty("programmes")  # noqa: RUF009
-    programme_summary: pd.DataFrame = _empty("programme_summary")  # noqa: RUF009
-    programme_eigengenes: pd.DataFrame = _empty("programme_eigengenes")  # noqa: RUF009
-    programme_traits: pd.DataFrame = _empty("programme_traits")  # noqa: RUF009
-    programme_enrichment: pd.DataFrame = _empty("programme_enrichment")  # noqa: RUF009
-    programme_preservation: pd.DataFrame = _empty("programme_preservation")  # noqa: RUF009
-    genes: pd.DataFrame = _empty("genes")  # noqa: RUF009
+    programmes: pd.DataFrame = _empty("programmes")
+    programme_summary: pd.DataFrame = _empty("programme_summary")
+    programme_eigengenes: pd.DataFrame = _empty("programme_eigengenes")
+    programme_traits: pd.DataFrame = _empty("programme_traits")
+    programme_enrichment: pd.DataFrame = _empty("programme_enrichment")
+    programme_preservation: pd.DataFrame = _empty("programme_preservation")
+    genes: pd.DataFrame = _empty("genes")
+    contrasts: pd.DataFrame = _empty("contrasts")
+    programme_contrasts: pd.DataFrame = _empty("programme_contrasts")
+    gene_traits: pd.DataFrame = _empty("gene_traits")
 
     @classmethod
-    def read(cls, folder: Path, version: int = FORMAT_VERSION) -> "MethodTables":
-        names = [f.name for f in fields(cls) if version > 1 or f.name not in SINCE_FORMAT_2]
-        tables = {name: read_tsv(folder / f"{name}.tsv") for name in names}
-        for name, table in tables.items() if version == 1 else ():
+    def read(
+        cls, folder: Path, version: int = FORMAT_VERSION, skipped: Collection[str] = ()
+    ) -> "MethodTables":
+        """Tables and columns that an earlier format lacks are empty."""
+        paths = {f.name: folder / f"{f.name}.tsv" for f in fields(cls) if f.name not in skipped}
+        current = version == FORMAT_VERSION
+        tables = {
+            name: read_tsv(path)
+            for name, path in paths.items()
+            if current or name in _stored(version)
+        }
+        for name, table in () if current else tables.items():
             table[[column for column in COLUMNS[name] if column not in table]] = ""
         return cls(**tables)
 
@@ -77,6 +94,6 @@ def load_results(folder: Path | str) -> Results:
         read_tsv(folder / "qc/gene_filter.tsv"),
         run["notes"],
         run["warnings"],
-        settings_of_format_1(settings) if version == 1 else settings,
+        migrated_settings(settings, version),
         run.get("decisions", []),
     )

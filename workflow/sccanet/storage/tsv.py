@@ -15,6 +15,7 @@ TEXT_COLUMNS = (
     *("sample", "condition", "term", "name", "trait", "highest", "reason", "value"),
     *("programme", "programmes", "modules", "flag", "hubs", "hub_symbols", "support", "note"),
     *("own_module", "nearest_module", "core_module", "redundant_with"),
+    *("level", "reference", "within", "adjusted_for", "group", "source", "description"),
 )
 
 

@@ -125,8 +125,8 @@ def real_data_tables(
 ) -> dict[str, pd.DataFrame]:
     """`found` has the paper's procedure first, then scca with its defaults, and multistart."""
     themes = _themes(data, references, found)
-    narrow = data.narrow
-    sets, data = references.among(narrow).gene_sets, data.for_method("scca")
+    shortlisted = data.shortlisted
+    sets, data = references.among(shortlisted).gene_sets, data.for_method("scca")
     assert sets is not None, "resources/arabidopsis.yaml names the gene sets"
     ours = found["paper"].modules()
     first, second = _baseline_cuts(data, knorm, len(ours))
@@ -135,7 +135,7 @@ def real_data_tables(
         f"table{number}": _go_table(groups, data, sets, settings["enrichment"])
         for number, groups in enumerate(groupings.values(), 2)
     }
-    names = np.flatnonzero(narrow)
+    names = np.flatnonzero(shortlisted)
     surveyed = {
         m: np.flatnonzero(np.isin(names, genes))
         for m, genes in found["multistart"].modules().items()

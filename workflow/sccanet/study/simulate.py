@@ -4,6 +4,7 @@ The paper does not say how many genes of a group are highly correlated or how th
 combined. Under the values here its baselines score about as in its Table 1. They are fixed.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -23,9 +24,11 @@ class Simulation:
     samples: pd.DataFrame
     groups: list[list[str]]
     experiment_correlation: np.ndarray
+    names: Sequence[str] = ()  # of the groups
 
     def as_gmt(self) -> str:
-        lines = ([f"planted group {i}", "na", *genes] for i, genes in enumerate(self.groups, 1))
+        names = self.names or [f"planted group {i + 1}" for i in range(len(self.groups))]
+        lines = ([name, "na", *genes] for name, genes in zip(names, self.groups, strict=True))
         return "".join("\t".join(line) + "\n" for line in lines)
 
 

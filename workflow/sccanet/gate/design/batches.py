@@ -11,7 +11,7 @@ from sccanet.inputs.table import column_key
 from sccanet.model.design import basis, shared, split_by, within
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
-from sccanet.stats.traits import REPLICATE_NUMBER, effects, share_between
+from sccanet.stats.trait_columns import REPLICATE_NUMBER, effects, share_between
 
 MOST_LEVELS = 12
 CONFOUNDED, PLAINLY_CONFOUNDED = 0.5, 0.8  # of a column's variance, beyond chance

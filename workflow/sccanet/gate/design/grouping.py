@@ -23,7 +23,7 @@ from sccanet.inputs.table import column_key
 from sccanet.model.design import shared
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
-from sccanet.stats.traits import REPLICATE_NUMBER, as_numbers
+from sccanet.stats.trait_columns import REPLICATE_NUMBER, as_numbers
 
 LANES = 0.5  # of the variance within conditions, at most
 SETTING = "input.condition, or input.infer_design: false"

@@ -12,9 +12,10 @@ import pandas as pd
 from sccanet.gate.design.distances import near_samples, spread_within
 from sccanet.gate.layout.row_ids import DATE
 from sccanet.gate.layout.sample_names import without_shared_ending
+from sccanet.stats.trait_columns import is_measured
 
 FEWEST_CONDITIONS = 4
-MOST_FACTORS, MOST_DOSES = 8, 8
+MOST_FACTORS = 8
 USUAL_REPLICATES = 6  # larger groups are more often individuals, and must be tighter
 ALIKE, VERY_ALIKE = 0.7, 0.4  # the most variance within groups, as a share of that without them
 NEEDLESS = 1.15  # a factor must lower the variance within groups by more than this
@@ -22,7 +23,6 @@ REPLICATE_WORD = (
     r"(?:(?:biological|technical|biol?|tech|[bt](?=r))[\W_]*)?(?:replicate|repl?|r)[\W_]*"
 )
 NUMBERED = 0.92  # names that number their replicates need only be more alike than chance
-MEASURED = re.compile(r"-?\d*\.\d*")
 TIME = re.compile("time|day|harvest|collect|sampl", re.IGNORECASE)
 ACCESSION = re.compile(r"^(GSM|[SED]R[RXS])\d+[\W_]+(?=.)")
 SEQUENCER_MARK = re.compile(r"_S\d+_L\d{3}.*")  # as Illumina names its files
@@ -110,18 +110,10 @@ def from_names(names: Sequence[str], judge: Judge) -> np.ndarray | None:
     return stems if np.isfinite(spread) else None
 
 
-def is_measured(column: pd.Series) -> bool:
-    """Numbers with many digits were measured on the samples. A dose or a time has few.
-
-    A date is that of some lab work, unless its header says otherwise.
-    """
-    values = column.dropna().unique()
-    if len(values) and all(map(DATE.fullmatch, values)) and not TIME.search(str(column.name)):
-        return True
-    digits = [len(v.replace(".", "").lstrip("-0")) if MEASURED.fullmatch(v) else 0 for v in values]
-    fewest = 2 if len(values) > MOST_DOSES else 3
-    long = sum(count >= fewest for count in digits)
-    return len(values) > FEWEST_CONDITIONS and long > 0.6 * len(values)
+def _is_incidental(column: pd.Series) -> bool:
+    """A measurement, or a date of some lab work, unless its header says otherwise."""
+    dates = column.count() and all(map(DATE.fullmatch, column.dropna().unique()))
+    return bool(dates and not TIME.search(str(column.name))) or is_measured(column)
 
 
 def _choices(factors: pd.DataFrame, fixed: list[str], distance: np.ndarray) -> Iterator[list[str]]:
@@ -131,7 +123,7 @@ def _choices(factors: pd.DataFrame, fixed: list[str], distance: np.ndarray) -> I
         for name, column in factors.items()
         if name not in fixed
         and 1 < column.nunique(False) <= 0.6 * len(factors)
-        and not is_measured(column)
+        and not _is_incidental(column)
     ]
     free = sorted(free, key=lambda name: spread_within(distance, joined_levels(factors[[name]])))
     for size in range(1, 5):

@@ -11,7 +11,7 @@ from sccanet.inputs.table import column_key
 from sccanet.model.design import shared
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
-from sccanet.stats.traits import REPLICATE_NUMBER
+from sccanet.stats.trait_columns import REPLICATE_NUMBER
 
 # No content tells a person from a genotype, so headers and kinds of code decide.
 SUBJECT = re.compile(

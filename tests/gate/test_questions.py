@@ -1,0 +1,49 @@
+"""The settings under `traits`."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from helpers import experiment, gate, said
+from sccanet import SccanetError
+
+TABLE = experiment(noise=3)[0]
+SHEET = pd.DataFrame({"sample": TABLE.columns, "months": np.arange(24) + 0.5, "died": [0, 1] * 12})
+SURVIVAL = {"survival": {"time": "months", "event": "died"}}
+
+
+@pytest.mark.parametrize(
+    ("traits", "changes", "message"),
+    [
+        ({"adjust": ["dead"]}, {}, "traits.adjust: the sample sheet has no column 'dead'"),
+        ({"reference": {"died": "2"}}, {}, "no sample has the level '2'"),
+        ({"survival": {"time": "months"}}, {}, "give both columns"),
+        (SURVIVAL, {"died": [0, 1, 2] * 8}, "must have two values"),
+        (SURVIVAL, {"died": ["a", "b"] * 12}, "unclear which"),
+        (SURVIVAL, {"months": np.arange(24) - 1}, "negative for the sample 'ctrl_1'"),
+    ],
+)
+def test_a_question_that_cannot_be_answered(traits, changes, message):
+    with pytest.raises(SccanetError, match=message):
+        gate(TABLE, SHEET.assign(**changes), traits=traits)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [["0", "1"], ["1", "2"], ["Alive", "Dead"], ["0:LIVING", "1:DECEASED"], ["censored", "b"]],
+)
+def test_the_event_is_known_by_its_name(values):
+    prepared = gate(TABLE, SHEET.assign(died=values * 12), traits=SURVIVAL)
+    assert prepared.samples.questions.survival == ["months", "died", values[1]]
+
+
+def test_survival_is_pointed_to():
+    assert "traits.survival: {time: months, event: died}" in said(gate(TABLE, SHEET))
+
+
+def test_a_trait_that_follows_a_tissue_is_warned_of_until_it_is_adjusted():
+    table, sheet = experiment(conditions=2, replicates=15)
+    stiffness = np.repeat([0, 3], 15) + np.random.default_rng(0).normal(size=30)
+    sheet = sheet.rename(columns={"condition": "tissue"}).assign(stiffness=stiffness)
+    assert "'stiffness' follows 'tissue'" in said(gate(table, sheet))
+    assert "follows" not in said(gate(table, sheet, traits={"adjust": "tissue"}))
