@@ -2,15 +2,21 @@
 #     sccanet run --config mine.yaml --out DIR      or      snakemake --cores all --configfile mine.yaml
 format_version: 1
 
-# Genes × samples: counts, TPM, intensities or logs. With none, a simulated example runs.
+# Genes × samples (counts, TPM, intensities or logs), or single cells. A list of tables is analysed
+# as one, with a sheet for each. With none, a simulated example runs.
 expression: null
 # The samples' names, with their conditions or traits. With none, names and data must show them.
 samples: null
-# Row id, then `gene` or `symbol` or both. Needed when rows are probes or transcripts.
+# For symbols, descriptions and GO terms: human, mouse, or another of resources/organisms.tsv.
+# Its files are downloaded once. With none, nothing is downloaded.
+organism: null
+go_release: "2026-08-05"  # a date under release.geneontology.org, from 2026-06-19 on
+# A table, GTF or GFF3 that gives the rows' genes or symbols. Needed for probes and transcripts.
 annotation: null
-# For enrichment: GMT, GAF or TAIR's GOSLIM table and, for GO terms, an OBO ontology.
+# A file or a list of files, which add to the organism's: GMT, GAF, or any table of genes and terms.
 gene_sets: null
-ontology: null
+ontology: null  # an OBO file for the GO terms of your own files; with none, the organism's
+transcription_factors: null  # a file with one on each line; with none, those of GO:0003700
 # A sentence or two about the data, shown with the findings.
 description: null
 # With none: results/analysis, or results/example for the example.
@@ -31,6 +37,8 @@ input:
   encoding: auto  # for files that are not Unicode: a code page such as cp1252, cp1251 or gbk
   id_column: null  # the expression table's column of ids; with none, it is found
   sample_column: null  # the sheet's column that names the table's samples; with none, it is found
+  symbol_column: null  # the annotation's, by header or number; with none, it is found
+  term_column: null  # of a table under gene_sets; with none, its GO terms or classes are found
   sheet_in_order: false  # true: the sheet's rows follow the table's samples, whatever their names
   condition: []  # columns of the sheet in which replicates agree; with none, they are found
   subject: null  # the sheet's column that names individuals who gave several samples; or `no`
@@ -41,6 +49,17 @@ input:
   keep_failed: false  # a library under 1% of the median depth is left out unless this is true
   batch: []  # columns of the sample sheet to regress out, as categories
   covariates: []  # the same, but as numbers where they hold numbers
+
+compare:
+  by: null  # a column of groups, in each of which genes are scaled; with none, the data sets
+
+cells:
+  enabled: auto  # true or false: whether the observations are single cells
+  sample_column: null  # names each cell's sample, or `no`; with none, it is found
+  type_column: null  # names each cell's type, or `no`; with none, it is found
+  subset: []  # the cell types to analyse; with none, all
+  pool: []  # columns by which to sum the counts, for the bulk analysis
+  most_searched: 20000  # of more cells, a stratified sample is searched, and all are scored
 
 filter:
   # The most variable genes to keep, or null for all. With auto, multistart takes all expressed
@@ -128,8 +147,10 @@ grain:
   subsamples_per_job: 300
   lambdas_per_job: 9
   rounds_per_job: 128
+  cell_jobs: 1  # that share the scoring of single cells
 
-# For the `arabidopsis` and `paper` targets.
-mirror: null  # a folder that holds the files of resources/downloads.tsv, instead of the network
+# A folder that stands in for the network. It holds the files under their published names.
+mirror: null
+
 paper:
   preset: full  # or quick, which checks the plumbing on two data sets a cell

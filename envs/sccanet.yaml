@@ -14,6 +14,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - pyyaml>=6.0
+  - requests>=2.32
   - scipy>=1.15
   - seaborn>=0.13
   - threadpoolctl>=3.5

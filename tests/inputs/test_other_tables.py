@@ -1,16 +1,18 @@
 import bz2
 
-import numpy as np
 import pytest
 
 from sccanet import SccanetError
 from sccanet.annotation.gene_index import GeneIndex
-from sccanet.annotation.set_matching import match_gene_sets
+from sccanet.annotation.name_tables import NameTable, entries
+from sccanet.annotation.ontology import Ontology
+from sccanet.annotation.set_matching import combined_sets, match_lines
+from sccanet.annotation.term_tables import read_gene_sets
 from sccanet.gate.layout.sheet import find_sheet, sheet_traits
 from sccanet.inputs.annotation import read_annotation, read_gene_list
 from sccanet.inputs.encodings import Decoder
 from sccanet.inputs.files import read_text
-from sccanet.inputs.gene_sets import read_lines, read_ontology
+from sccanet.inputs.gene_sets import read_ontology
 from sccanet.inputs.table import read_cells
 from sccanet.remarks import Remarks
 from sccanet.settings import resolve
@@ -70,8 +72,9 @@ def read_sheet(path, names=("007", "a", "b", "c")):
 
 
 def sets_in(path, ontology=None):
-    lines, terms = read_lines(path, Decoder()), ontology and read_ontology(ontology, Decoder())
-    sets, _ = match_gene_sets(lines, terms, GeneIndex(GENES), np.ones(len(GENES), bool), ["IEP"])
+    terms = ontology and Ontology.of(read_ontology(ontology, Decoder()))
+    lines = read_gene_sets(path, index := GeneIndex(GENES), None, Decoder())
+    sets = combined_sets([match_lines("file", lines, index, len(GENES), ["IEP"])], terms)
     return {name: sets.members[[i]].indices.tolist() for i, name in enumerate(sets.names)}
 
 
@@ -118,7 +121,7 @@ def test_sample_sheets(file, text):
 
 def test_a_lone_quote_in_gene_sets_is_text(tmp_path):
     (tmp_path / "s.gmt").write_text('a\t"5 prime\tx\ty\nb\tna\tz\tw\n"c"\t"na"\t"u"\t"v"\n')
-    lines = read_lines(tmp_path / "s.gmt", Decoder())
+    lines = read_gene_sets(tmp_path / "s.gmt", GeneIndex("xyzuvw"), None, Decoder())
     assert {line.term: [gene.name for gene in line.genes] for line in lines} == {
         "a": ["x", "y"],
         "b": ["z", "w"],
@@ -132,11 +135,15 @@ def test_a_misspelt_header_is_named(file):
 
 
 def test_annotations_and_gene_lists(file):
-    assert read_annotation(file("Probe Set,AGI,Symbol\n1_at,G1,NA\n2_at,---,S\n"), Decoder()) == {
+    def read(text):
+        table = NameTable("file", read_annotation(file(text), Decoder()))
+        return {name: own[:2] for name, own in entries(table, GeneIndex(), None)[0].items()}
+
+    assert read("Probe Set,AGI,Symbol\n1_at,G1,NA\n2_at,---,S\n") == {
         "1_at": ("G1", ""),
         "2_at": ("", "S"),
     }
-    assert read_annotation(file("symbol\tgene\nS\tG1\n"), Decoder()) == {"G1": ("G1", "S")}
+    assert read("symbol\tgene\nS\tG1\n") == {"G1": ("G1", "S")}
     assert read_gene_list(file("# known genes\nGene\r\nNA\n\n 007 \n"), Decoder()) == ["NA", "007"]
 
 

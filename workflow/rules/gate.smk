@@ -5,8 +5,10 @@ rule prepare:
     """Read, check, normalise and filter the expression table."""
     input:
         JOBS.user_files(DATA_FILES, ancient),
+        catalogue=JOBS.translator,
     output:
         **work(data="data.npz", rows="rows.npz", gate="gate.json"),
+        scoring="{run}scoring.npz",
         samples=captioned("{run}qc/sample_qc.tsv", "samples", "Input"),
     log:
         "{run}logs/prepare.log",
@@ -15,7 +17,7 @@ rule prepare:
     resources:
         **JOBS.needs("read"),
     params:
-        **JOBS.tracking((*DATA_FILES, "input", "filter"), "inputs", "gate", "annotation", "model"),
+        **JOBS.tracking((*DATA_FILES, "input", "filter", "compare", "cells"), "inputs", "gate", "annotation", "model"),
         contents=JOBS.contents(DATA_FILES),
     script:
         "../scripts/prepare.py"
@@ -26,6 +28,7 @@ rule match_references:
     input:
         JOBS.user_files(REFERENCE_FILES, ancient),
         **work(data="data.npz", rows="rows.npz", gate="gate.json"),
+        catalogue=JOBS.catalogue,
     output:
         **work(references="references.npz", remarks="references.json"),
     log:
@@ -41,9 +44,12 @@ rule match_references:
                 "methods",
                 "traits",
                 "annotation",
-                "input.encoding",
+                "organism",
+                "input",
                 "enrichment.exclude_evidence",
-            )
+            ),
+            "annotation",
+            "gate",
         ),
         contents=JOBS.contents(REFERENCE_FILES),
     script:

@@ -72,3 +72,19 @@ rule describe_oxidative:
         code=code_hash("study/arrays.py"),
     script:
         "../scripts/describe_oxidative.py"
+
+
+rule fetch_organism:
+    """The organism's names and GO terms. It runs where the workflow started, which has a network."""
+    output:
+        "{run}work/organism.npz",
+    log:
+        "{run}logs/fetch_organism.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        **JOBS.tracking(("organism", "go_release", "mirror"), "annotation"),
+        contents=JOBS.mirror_contents,
+    script:
+        "../scripts/fetch_organism.py"

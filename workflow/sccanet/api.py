@@ -7,36 +7,48 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from sccanet.analyser import Analyser
+from sccanet.annotation.catalogue import Catalogue
+from sccanet.annotation.organism_files import organism_catalogue
 from sccanet.describe.gene_tables import filter_table
 from sccanet.describe.method_tables import method_tables
 from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.prepare import Prepared, ask, prepare
 from sccanet.gate.references import match_references
-from sccanet.inputs.frames import cells_from_frame, grid_from_frame
 from sccanet.kernels.parallel import serial_blas
 from sccanet.settings import Settings, resolve
 from sccanet.storage.results import Results
 
 Source: TypeAlias = pd.DataFrame | PathLike[str] | str
+Sources: TypeAlias = Source | list[Source]
 
 
-def prepare_tables(expression: Source, samples: Source | None, settings: Settings) -> Prepared:
+def _paths(source: Any) -> Any:
+    """What the settings record of an input: its paths, with None for tables in memory."""
+    if isinstance(source, list):
+        return [_paths(own) for own in source]
+    return source if isinstance(source, str | PathLike) else None
+
+
+def prepare_tables(
+    expression: Sources,
+    samples: Sources | None,
+    settings: Settings,
+    catalogue: Catalogue | None = None,
+) -> Prepared:
     """Pass tables through the gate, each from its file or from memory."""
-    sources = {"expression": expression, "samples": samples}
-    paths = {key: source for key, source in sources.items() if isinstance(source, str | PathLike)}
-    settings.update(resolve(paths, settings))
-    grid = None if "expression" in paths else grid_from_frame(pd.DataFrame(expression))
-    sheet = cells_from_frame(samples) if isinstance(samples, pd.DataFrame) else None
-    return ask(prepare(read_inputs(settings, grid, sheet), settings), settings)
+    tables, sheets = (list(own) if isinstance(own, tuple) else own for own in (expression, samples))
+    settings.update(resolve({"expression": _paths(tables), "samples": _paths(sheets)}, settings))
+    return ask(prepare(read_inputs(settings, tables, sheets), settings, catalogue), settings)
 
 
 def find_modules(
-    expression: Source, samples: Source | None = None, *, threads: int = 1, **config: Any
+    expression: Sources, samples: Sources | None = None, *, threads: int = 1, **config: Any
 ) -> Results:
     """Find modules, with the workflow's results for the same seed.
 
     `expression` is genes × samples, and `samples` names them and their conditions or traits. Each
-    is a DataFrame or a path. Any other keyword is a key of config.yaml:
+    is a DataFrame or a path, or a list of those for several data sets. Single cells may be an
+    AnnData. Any other keyword is a key of config.yaml:
 
         results = find_modules(table, sheet, methods=["multistart"], filter={"max_genes": 2000})
         results["multistart"].modules
@@ -45,9 +57,10 @@ def find_modules(
     """
     settings = resolve(config, source="find_modules")
     with serial_blas():
-        prepared = prepare_tables(expression, samples, settings)
+        catalogue = organism_catalogue(settings)
+        prepared = prepare_tables(expression, samples, settings, catalogue)
         data, rows, remarks = prepared.data, prepared.rows, prepared.remarks
-        references = match_references(data, rows, settings, remarks)
+        references = match_references(data, rows, catalogue, settings, remarks)
         for warning in remarks.warnings:
             warnings.warn(warning, stacklevel=2)
         analyser, methods = Analyser(data, threads), {}
@@ -58,4 +71,12 @@ def find_modules(
                 method, found, data, rows, prepared.samples, references, settings, threads
             )
     logs = (prepared.sample_log, filter_table(rows, data, settings["methods"]))
-    return Results(methods, *logs, remarks.notes, remarks.warnings, settings, remarks.decisions)
+    return Results(
+        methods,
+        *logs,
+        remarks.notes,
+        remarks.warnings,
+        settings,
+        remarks.decisions,
+        prepared.scoring,
+    )

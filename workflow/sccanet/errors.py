@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
-ERROR_MARK = "Error: "
+ERROR_MARK, TOLD_MARK = "Error: ", "sccanet: "  # lines that `sccanet run` shows start so
 _CONTROLS = dict.fromkeys([*range(9), *range(11, 32), *range(127, 160), 0xFFFE, 0xFFFF], " ")
 
 

@@ -29,5 +29,10 @@ class Remarks:
         for guess in guesses:
             self.decide(*guess)
 
+    def take_over(self, other: "Remarks", heading: str) -> None:
+        self.notes += [f"{heading}: {note}" for note in other.notes]
+        self.warnings += [f"{heading}: {warning}" for warning in other.warnings]
+        self.decisions += [own | {"what": f"{heading}: {own['what']}"} for own in other.decisions]
+
     def lines(self) -> list[str]:
         return self.notes + [f"WARNING: {warning}" for warning in self.warnings]

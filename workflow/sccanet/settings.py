@@ -1,6 +1,7 @@
 """Settings: the defaults of config.yaml, overridden by the user's and checked by the schema."""
 
 import copy
+import datetime
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -8,6 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from sccanet.annotation.organisms import organism_named
 from sccanet.errors import SccanetError, listed, suggestion
 from sccanet.project import ROOT
 
@@ -18,6 +20,7 @@ DATA_FILES = ("expression", "samples", "annotation", "scca.prior_genes")
 REFERENCE_FILES = (
     "gene_sets",
     "ontology",
+    "transcription_factors",
     "preservation.expression",
     "preservation.samples",
     "expansion.seed_genes",
@@ -114,6 +117,8 @@ def _typed(value: Any, schema: Settings, prefix: str = "") -> Any:
         if unknown := [name for name in parts if name not in schema["properties"]]:
             raise _unknown(str(unknown[0]), schema, prefix)
         return {k: _typed(v, schema["properties"][k], f"{prefix}{k}.") for k, v in parts.items()}
+    if "array" in types and "string" in types and not isinstance(value, list | tuple):
+        return _typed(value, {"type": ["string", "null"]})  # one path, which may hold a comma
     if "array" in types:
         if isinstance(value, str):
             value = [item.strip() for item in value.split(",")]
@@ -134,7 +139,7 @@ def _typed(value: Any, schema: Settings, prefix: str = "") -> Any:
             int(number) if number.is_integer() else number if math.isfinite(number) else str(value)
         )
     text = "string" in types and "boolean" not in types
-    return str(value) if text and isinstance(value, int | os.PathLike) else value
+    return str(value) if text and isinstance(value, int | os.PathLike | datetime.date) else value
 
 
 def _validate(settings: Settings) -> None:
@@ -171,6 +176,8 @@ def resolve(
     try:
         settings = merged(base or _defaults(), _typed(changes, _schema()))
         _validate(settings)
+        if settings["organism"]:
+            organism_named(settings["organism"])
     except SccanetError as error:
         raise SccanetError(f"{source}: {error}") from None
     return settings

@@ -2,6 +2,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: The settings of sccanet. config.yaml explains each and gives its default.
 $defs:
   path: &path {type: [string, "null"], minLength: 1}
+  paths: &paths {type: [string, array, "null"], minLength: 1, items: *path}
   count: &count {type: integer, minimum: 1}
   names: &names {type: array, items: {type: string}}
   threshold: &threshold {type: [number, "null"]}
@@ -17,10 +18,13 @@ type: object
 additionalProperties: false
 properties:
   format_version: {type: integer, enum: [1]}
-  expression: *path
-  samples: *path
+  expression: *paths
+  samples: *paths
   annotation: *path
-  gene_sets: *path
+  organism: *path
+  go_release: {type: string, pattern: '^\d{4}-\d\d-\d\d$'}
+  gene_sets: *paths
+  transcription_factors: *path
   ontology: *path
   description: *path
   out: *path
@@ -44,6 +48,8 @@ properties:
       encoding: {type: string}
       id_column: *path
       sample_column: *path
+      symbol_column: *path
+      term_column: *path
       condition: *names
       subject: *path
       infer_design: *flag
@@ -53,6 +59,21 @@ properties:
       keep_failed: *flag
       batch: *names
       covariates: *names
+  compare:
+    type: object
+    additionalProperties: false
+    properties:
+      by: *path
+  cells:
+    type: object
+    additionalProperties: false
+    properties:
+      enabled: {type: [boolean, string], pattern: ^auto$}
+      sample_column: *path
+      type_column: *path
+      subset: *names
+      pool: *names
+      most_searched: {type: integer, minimum: 200}
   filter:
     type: object
     additionalProperties: false
@@ -160,6 +181,7 @@ properties:
       subsamples_per_job: *count
       lambdas_per_job: *count
       rounds_per_job: *count
+      cell_jobs: *count
   mirror: *path
   paper:
     type: object

@@ -1,3 +1,4 @@
+import json
 from dataclasses import asdict
 
 from job import running
@@ -16,12 +17,19 @@ from sccanet.storage.provenance import checksums
 with running(globals()) as job:
     settings, remarks = job.params.settings, Remarks()
     data, rows = load(job.input.data, Dataset), load(job.input.rows, Rows)
+    catalogue = stored.catalogue(job)
     samples = with_questions(stored.samples(job), settings["traits"], remarks)
     tell_of_tests(samples, data, remarks)
-    stored.keep(job, job.output.references, match_references(data, rows, settings, remarks))
+    stored.keep(
+        job, job.output.references, match_references(data, rows, catalogue, settings, remarks)
+    )
     tell_understood(remarks.notes, most=3)
     write_json(
         job.output.remarks,
         asdict(remarks)
-        | {"inputs": checksums(settings, REFERENCE_FILES), "questions": asdict(samples.questions)},
+        | {
+            "inputs": checksums(settings, REFERENCE_FILES),
+            "questions": asdict(samples.questions),
+            "organism": catalogue and json.loads(str(catalogue.about)),
+        },
     )

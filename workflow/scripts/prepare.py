@@ -1,5 +1,6 @@
 from job import running
 
+import stored
 from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.prepare import prepare
 from sccanet.orchestration.closing import tell_understood
@@ -11,9 +12,10 @@ from sccanet.storage.tsv import write_tsv
 
 with running(globals()) as job:
     settings = job.params.settings
-    prepared = prepare(read_inputs(settings), settings)
+    prepared = prepare(read_inputs(settings), settings, stored.catalogue(job))
     tell_understood(prepared.remarks.notes, most=6)
     save(job.output.data, prepared.data, content_key(None, prepared.data))
+    save(job.output.scoring, prepared.scoring)
     save(job.output.rows, prepared.rows)
     write_tsv(job.output.samples, prepared.sample_log)
     write_json(job.output.gate, prepared.summary() | {"inputs": checksums(settings, DATA_FILES)})

@@ -8,6 +8,7 @@ from sccanet.storage.atomic import read_json
 from sccanet.storage.npz import Record, key_of, load, save
 
 if TYPE_CHECKING:
+    from sccanet.annotation.catalogue import Catalogue
     from sccanet.scca.search import Search
     from sccanet.scca.stages import Plan
     from sccanet.stats.sample_traits import Samples
@@ -54,3 +55,9 @@ def plan(job: Any) -> "Plan":
 
     following = job.wildcards.stage != "1" and partial(job, job.input.plan, Selection).following
     return following or partial(job, job.input.plan, Plan)
+
+
+def catalogue(job: Any) -> "Catalogue | None":
+    from sccanet.annotation.catalogue import Catalogue
+
+    return load(job.input.catalogue[0], Catalogue) if job.input.catalogue else None

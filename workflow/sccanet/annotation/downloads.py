@@ -1,21 +1,22 @@
-"""The public files of resources/downloads.tsv. They state no licence, so we never ship them."""
+"""Public files: an organism's, and those of resources/downloads.tsv. We ship none of them."""
 
 import csv
-import hashlib
-import http.client
 import time
-import urllib.error
-import urllib.request
+from collections.abc import Callable
 from dataclasses import dataclass
 from email.utils import mktime_tz, parsedate_tz
 from pathlib import Path
+from typing import IO
 
-from sccanet.errors import SccanetError, suggestion
+from sccanet import __version__
+from sccanet.errors import TOLD_MARK, SccanetError, suggestion
+from sccanet.progress import tracked
 from sccanet.project import ROOT
 from sccanet.storage.atomic import writing
+from sccanet.storage.provenance import sha256
 
 TIMEOUT_SECONDS, MOST_WAIT_SECONDS, ATTEMPTS = 30, 120, 4
-BUSY = (429, 503)
+BUSY, CHUNK = (429, 500, 502, 503, 504), 1_000_000
 
 
 @dataclass(frozen=True)
@@ -44,48 +45,74 @@ def _asked_wait(retry_after: str, default: float) -> float:
     return max(mktime_tz(date) - time.time(), 0) if date else default
 
 
-def _download(url: str) -> bytes:
-    """A busy server is asked again after the wait that it names, unless that is too long."""
-    attempt, waited = 0, 0.0
-    while True:
-        attempt += 1
+def _stream(url: str, file: IO[bytes]) -> None:
+    import requests
+
+    headers = {"User-Agent": f"sccanet/{__version__}", "Accept-Encoding": "identity"}
+    with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS) as response:
+        response.raise_for_status()
+        chunks = -(-int(response.headers.get("Content-Length", 0)) // CHUNK)
+        label = f"{TOLD_MARK}Downloading {url.rpartition('/')[2]}, MB"
+        for chunk in tracked(response.iter_content(CHUNK), chunks, label):
+            file.write(chunk)
+
+
+def _download(url: str, file: IO[bytes]) -> None:
+    """A busy server or a broken transfer is tried again, unless the wait would be too long."""
+    from requests import exceptions
+
+    waited = 0.0
+    for attempt in range(ATTEMPTS):
+        file.seek(0)
+        file.truncate()
         try:
-            with urllib.request.urlopen(url, timeout=TIMEOUT_SECONDS) as response:
-                return response.read()
-        except urllib.error.HTTPError as error:
-            wait = _asked_wait(error.headers.get("Retry-After", ""), 2 ** (attempt - 1))
-            error.close()
-            if error.code not in BUSY or attempt == ATTEMPTS or waited + wait > MOST_WAIT_SECONDS:
+            return _stream(url, file)
+        except exceptions.RequestException as error:
+            answer = error.response
+            asked = "" if answer is None else answer.headers.get("Retry-After", "")
+            wait = _asked_wait(asked, 2**attempt)
+            final = answer is not None and answer.status_code not in BUSY
+            if final or attempt + 1 == ATTEMPTS or waited + wait > MOST_WAIT_SECONDS:
                 raise
         time.sleep(wait)
         waited += wait
 
 
-def _content(source: Source, mirror: str | None) -> bytes:
-    if mirror:
-        try:
-            return (Path(mirror) / source.file).read_bytes()
-        except OSError as error:
-            raise SccanetError(
-                f"The mirror cannot supply {source.file} ({error.strerror}). Download {source.url} "
-                f"and save it as {Path(mirror) / source.file}"
-            ) from None
-    try:
-        return _download(source.url)
-    except (OSError, http.client.HTTPException) as error:
+def mirrored(source: Source, mirror: str) -> Path:
+    if not (path := Path(mirror) / source.file).is_file():
         raise SccanetError(
-            f"{source.file} could not be downloaded ({error}). On a machine with a network, fetch "
-            f"{source.url} and save it here as mirror/{source.file}, then add "
-            "--config mirror=mirror. resources/downloads.tsv lists all the files."
-        ) from None
-
-
-def fetch(source: Source, target: Path, mirror: str | None) -> None:
-    content = _content(source, mirror)
-    if (found := hashlib.sha256(content).hexdigest()) != source.sha256:
-        raise SccanetError(
-            f"{Path(mirror) / source.file if mirror else source.url} has the wrong checksum "
-            f"({found} instead of {source.sha256}), and was not used. Fetch it again."
+            f"The mirror has no {source.file}. Download {source.url} and save it as {path}"
         )
+    return path
+
+
+def fetch(
+    source: Source, target: Path, mirror: str | None, fault: Callable[[Path], str] = lambda _: ""
+) -> None:
+    """The target appears only if its checksum is right, or else if `fault` finds none."""
+    by_hand = (
+        f"Fetch {source.url} by hand, on any machine, and save it here as mirror/{source.file}. "
+        "Then set mirror to that folder (--mirror mirror)."
+    )
     with writing(target) as file:
-        file.write(content)
+        if mirror:
+            file.write(mirrored(source, mirror).read_bytes())
+        else:
+            try:
+                _download(source.url, file)
+            except OSError as error:
+                cause = (
+                    str(error)
+                    if getattr(error, "response", None) is not None
+                    else type(error).__name__
+                )
+                raise SccanetError(
+                    f"{source.file} could not be downloaded ({cause}). {by_hand}"
+                ) from None
+        file.flush()
+        unfinished = Path(file.name)
+        found = sha256(unfinished) if source.sha256 else ""
+        wrong = f"the wrong checksum, {found} instead of {source.sha256}" * (found != source.sha256)
+        if problem := wrong or fault(unfinished):
+            origin = Path(mirror, source.file) if mirror else source.url
+            raise SccanetError(f"{origin} gave {problem}, and was not used. {by_hand}")

@@ -1,11 +1,12 @@
 """The genes and symbols of a table's rows, and the rows that a user's list names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from sccanet.annotation.gene_index import GeneIndex
+from sccanet.annotation.name_tables import NameTable, entries
 from sccanet.errors import SccanetError, listed
 from sccanet.remarks import Remarks
 
@@ -27,25 +28,27 @@ def report_matches(
 
 
 def annotate(
-    rows: pd.DataFrame, mapping: Mapping[str, tuple[str, str]], remarks: Remarks
+    rows: pd.DataFrame, table: NameTable | None, symbol_column: str | None, remarks: Remarks
 ) -> pd.DataFrame:
-    """Each row's locus and symbol: the annotation's, or else the table's own."""
+    """Each row's locus, symbol and description: the annotation's, or else the table's own."""
     names = rows["gene"].tolist()
-    entries = [("", "")] * len(names)
-    if mapping:
-        index, given = GeneIndex(mapping), list(mapping.values())
-        found = [index.find(name) for name in names]
-        entries = [given[min(rows)] if rows else ("", "") for rows in found]
-        matched = sum(map(bool, found))
-        if 2 * matched < len(names):  # it may translate a second data set's ids into these
-            targets = GeneIndex(*zip(*given, strict=True))
-            matched = max(matched, sum(bool(targets.find(name)) for name in names))
-        report_matches("The annotation", matched, (len(names), len(mapping)), names[0], remarks)
-    loci, symbols = (np.array(column, str) for column in zip(*entries, strict=True))
-    own_loci = rows["locus"].where(rows["locus"] != "", rows["gene"])
-    return rows.assign(
-        locus=own_loci.where(loci == "", loci), symbol=rows["symbol"].where(symbols == "", symbols)
-    )
+    rows = rows.assign(locus=rows["locus"].where(rows["locus"] != "", rows["gene"]), description="")
+    if table is None:
+        return rows
+    mapping, guessed = entries(table, GeneIndex(names), symbol_column)
+    if guessed:
+        what = f"The annotation's symbols are in column {guessed}"
+        remarks.decide(what, "its header or its cells fit best", "input.symbol_column")
+    index, given = GeneIndex(mapping), list(mapping.values())
+    found = [index.find_any(name) for name in names]
+    matched = sum(map(bool, found))
+    if 2 * matched < len(names):  # it may translate a second data set's ids into these
+        targets = GeneIndex(*list(zip(*given, strict=True))[:2])
+        matched = max(matched, sum(bool(targets.find(name)) for name in names))
+    report_matches("The annotation", matched, (len(names), len(mapping)), names[0], remarks)
+    own = [given[min(places)] if places else ("", "", "") for places in found]
+    new = pd.DataFrame(own, rows.index, ["locus", "symbol", "description"], object)
+    return rows.assign(**{name: new[name].where(new[name] != "", rows[name]) for name in new})
 
 
 def locate(

@@ -1,5 +1,6 @@
 """`sccanet check`: run only the input gate."""
 
+from sccanet.annotation.organism_files import organism_catalogue
 from sccanet.errors import SccanetError, listed
 from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.prepare import ask, prepare
@@ -10,9 +11,10 @@ from sccanet.settings import Settings
 def understood(settings: Settings) -> list[str]:
     if not settings["expression"]:
         raise SccanetError("Name the expression table with --expression, or in the config.")
-    prepared = ask(prepare(read_inputs(settings), settings), settings)
+    catalogue = organism_catalogue(settings)
+    prepared = ask(prepare(read_inputs(settings), settings, catalogue), settings)
     data, remarks = prepared.data, prepared.remarks
-    match_references(data, prepared.rows, settings, remarks)
+    match_references(data, prepared.rows, catalogue, settings, remarks)
     replicates = prepared.samples.conditions.value_counts(sort=False)
     remarks.notes += [
         f"Genes: {listed(data.genes)}.",

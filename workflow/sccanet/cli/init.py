@@ -32,7 +32,7 @@ def _inferred(expression: Path | None) -> tuple[pd.DataFrame, list[str]]:
     try:
         prepared = prepare(given, settings)
     except SccanetError:  # the names are still worth having, and `sccanet check` says the rest
-        names = lay_out(given, settings["input"], given.remarks).traits.index
+        names = lay_out(given[0], settings["input"], given[0].remarks).traits.index
         return pd.DataFrame({"sample": names, "condition": names}), []
     traits = prepared.samples.traits.drop(columns=["sample", "condition"], errors="ignore")
     sheet = prepared.sample_log[["sample", "condition"]].join(traits, on="sample")

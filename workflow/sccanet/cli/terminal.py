@@ -16,13 +16,12 @@ from typing import TextIO
 
 from sccanet.caches import redirect_unwritable_home
 from sccanet.cli.signals import INTERRUPTED, noting_signals
-from sccanet.errors import ERROR_MARK, printable
-from sccanet.orchestration.closing import TOLD_MARK
+from sccanet.errors import ERROR_MARK, TOLD_MARK, printable
 from sccanet.orchestration.fork_server import fork_server
 from sccanet.orchestration.lock import run_token
 
 STAGES = {
-    "Reading": ("download", "merge_stresses", "simulate", "prepare"),
+    "Reading": ("download", "fetch_organism", "merge_stresses", "simulate", "prepare"),
     "Fitting": (
         "build_model",
         "knorm",

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from sccanet.kernels.parallel import run_each
 from sccanet.model.columns import COLUMNS
@@ -21,13 +22,13 @@ def filter_table(rows: Rows, data: Dataset, methods: list[str]) -> pd.DataFrame:
 
 
 def gene_table(
-    rows: Rows, taken: np.ndarray, z: np.ndarray, found: RankedModules, eigengenes: np.ndarray
+    rows: Rows, taken: np.ndarray, z: np.ndarray, found: RankedModules, weights: sparse.csr_array
 ) -> pd.DataFrame:
-    """`z` holds the genes that the method has `taken`, and `eigengenes` is modules × samples."""
+    """`z` holds the genes that the method has `taken`, and `weights` give the eigengenes."""
     reasons, names = rows.reasons_for(taken), found.module_names()
     nearest, r = np.full(len(z), -1), np.full(len(z), np.nan)
-    outside = np.flatnonzero(found.module_of < 0) if len(eigengenes) else np.zeros(0, int)
-    axes = unit_rows(eigengenes).T
+    outside = np.flatnonzero(found.module_of < 0) if weights.shape[0] else np.zeros(0, int)
+    axes = unit_rows(weights @ z).T
     for first in range(0, len(outside), GENE_BLOCK):
         genes = outside[first : first + GENE_BLOCK]
         correlations = z[genes] @ axes

@@ -1,7 +1,7 @@
 """The tables that describe a method's modules and programmes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,11 +11,11 @@ from scipy import sparse
 from sccanet.describe.gene_tables import expansion_table, gene_table
 from sccanet.describe.programme_tables import holdings, programme_summary
 from sccanet.model.columns import COLUMNS, FOR_BOTH
-from sccanet.model.dataset import Dataset, References, Rows
+from sccanet.model.dataset import Dataset, GeneNames, References, Rows
 from sccanet.model.ranked_modules import RankedModules
-from sccanet.model.whitening import standardised
 from sccanet.settings import Settings
-from sccanet.stats.eigengenes import eigengenes
+from sccanet.stats.comparison import DIFFERS, compare, groups_to_compare
+from sccanet.stats.eigengenes import eigengene_weights, memberships
 from sccanet.stats.enrichment import enrich
 from sccanet.stats.preservation import preservation
 from sccanet.stats.sample_traits import Samples
@@ -24,6 +24,7 @@ from sccanet.stats.trait_tables import associate, gene_significance
 from sccanet.storage.results import MethodTables
 
 WEAKEST_LISTED_EDGE = 0.2  # outside the modules
+ISOFORMS = "isoforms or probes of one gene"
 EDGE_BLOCK = 10_000
 
 
@@ -34,23 +35,26 @@ class _Describer:
     data: Dataset
     samples: Samples
     references: References
+    names: GeneNames
     settings: Settings
 
     @cached_property
     def z(self) -> np.ndarray:
-        return standardised(self.data.values)
+        return self.data.observations()
+
+    @cached_property
+    def z_scores(self) -> np.ndarray:
+        return self.data.z_scores()
 
     @cached_property
     def plan(self) -> Plan:
         return self.samples.plan_tests(self.data.samples, self.data.design)
 
-    def _members(
-        self, groups: Mapping[str, np.ndarray], memberships: list[np.ndarray]
-    ) -> pd.DataFrame:
+    def _members(self, groups: Mapping[str, np.ndarray], members: list[np.ndarray]) -> pd.DataFrame:
         sizes = [len(genes) for genes in groups.values()]
         rows, r = (
             np.concatenate([np.zeros(0, int), *groups.values()]),
-            np.concatenate([[], *memberships]),
+            np.concatenate([[], *members]),
         )
         number = np.repeat(np.arange(len(groups)), sizes)
         order = np.lexsort((-abs(r).round(9), number))
@@ -62,29 +66,43 @@ class _Describer:
                 "row": rows,
                 "gene": self.data.genes[rows].astype(object),
                 "symbol": self.data.symbols[rows].astype(object),
+                "transcription_factor": self.names.is_factor[rows],
+                "description": self.names.descriptions[rows].astype(object),
                 "sign": np.where(r < 0, -1, 1),
                 "membership": r,
                 "hub_rank": np.arange(len(rows)) - np.searchsorted(number, number) + 1,
             }
         )
 
-    def describe(self, groups: Mapping[str, np.ndarray]) -> dict[str, pd.DataFrame]:
-        """Without its reference, a table has only a header."""
+    def describe(
+        self, groups: Mapping[str, np.ndarray], credible: Collection[str]
+    ) -> tuple[dict[str, pd.DataFrame], sparse.csr_array]:
+        """The tables, and the eigengenes' weights. Without its reference, a table is empty."""
         data, settings, sets = self.data, self.settings, self.references.gene_sets
-        profiles, memberships = eigengenes(self.z, list(groups.values()))
-        wide = pd.DataFrame(profiles.T, data.samples, list(groups))
+        members = memberships(self.z, list(groups.values()))
+        weights = eigengene_weights(list(groups.values()), members, len(data.genes))
+        wide = pd.DataFrame((weights @ self.z_scores).T, data.samples, list(groups))
         sheet = self.samples.conditions.rename_axis("sample").reset_index(name="condition")
         tables = {name: pd.DataFrame(columns=COLUMNS[name]) for name in FOR_BOTH}
-        tables["members"] = self._members(groups, memberships)
+        tables["members"] = self._members(groups, members)
         tables["eigengenes"] = sheet.join(wide, on="sample")
         tables["traits"], tables["contrasts"] = associate(wide, self.plan)
         if sets is not None:
             sizes = (settings["enrichment"]["min_size"], settings["enrichment"]["max_size"])
-            tables["enrichment"] = enrich(groups, sets, data.genes, data.symbols, sizes)
+            tables["enrichment"] = enrich(
+                groups, sets, data.genes, data.symbols, sizes, self.names.gene_of
+            )
         if (second := self.references.second) is not None:
             draws = (settings["preservation"]["permutations"], settings["seed"])
             tables["preservation"] = preservation(groups, data.table.means, second, *draws)
-        return tables
+        if len(data.groups) and groups:
+            signs = [np.where(r < 0, -1, 1) for r in members]
+            table = compare(groups, signs, self.z, groups_to_compare(data), settings["seed"])
+            # One that only a single group has is weak over all samples, but the test shows it.
+            differing = table["module"][table["p_adjusted"] <= DIFFERS]
+            listed = table["module"].isin([*credible, *differing])
+            tables["comparison"] = table[listed].reset_index(drop=True)
+        return tables, weights
 
 
 def _module_summary(
@@ -122,6 +140,15 @@ def _edges(data: Dataset, z: np.ndarray, found: RankedModules) -> pd.DataFrame:
     )
 
 
+def _with_isoforms_flagged(found: RankedModules, gene_of: np.ndarray) -> RankedModules:
+    """The rows of one gene agree for no reason of interest, so their module is no finding."""
+    one = np.array(
+        [len(set(gene_of[rows].tolist())) == 1 for rows in found.modules().values()], bool
+    )
+    q = np.where(one & np.isfinite(found.q_value), 1, found.q_value)
+    return replace(found, q_value=q, flags=np.where(one, ISOFORMS, found.flags))
+
+
 def method_tables(
     method: str,
     found: RankedModules,
@@ -133,20 +160,29 @@ def method_tables(
     threads: int = 1,
 ) -> MethodTables:
     """`everything` and `references` cover all analysed genes, of which the method may take some."""
+    everything, rows = references.renamed(everything, rows)
     taken, data = everything.taken_by(method), everything.for_method(method)
-    describer = _Describer(data, samples, references.among(taken), settings)
+    all_names = references.names or GeneNames.plain(rows.symbols)
+    names = all_names.among(rows.reasons == "").among(taken)
+    found = _with_isoforms_flagged(found, names.gene_of)
+    describer = _Describer(data, samples, references.among(taken), names, settings)
     programmes = {} if found.programmes is None else found.programmes.groups()
-    own, larger = describer.describe(found.modules()), describer.describe(programmes)
+    level, modules = settings["significance"]["level"], found.modules()
+    credible = [name for name, q in zip(modules, found.q_value, strict=True) if not q > level]
+    own, weights = describer.describe(modules, credible)
+    larger, _ = describer.describe(programmes, programmes)
     members, held = own.pop("members"), holdings(found)
     members["q_value"] = found.q_value[members["number"]]
     members["stability"] = found.stability[members["row"]]
-    profiles = own["eigengenes"].set_index("sample").loc[data.samples].iloc[:, 1:].to_numpy(float).T
     own |= {
         "modules": members,
         "module_summary": _module_summary(members, found, held.programme_of),
         "edges": _edges(data, describer.z, found),
         "expanded": expansion_table(data, found, references.seeds, settings, threads),
-        "genes": gene_table(rows, taken, describer.z, found, profiles),
+        "genes": gene_table(rows, taken, describer.z, found, weights).assign(
+            transcription_factor=all_names.is_factor,
+            description=all_names.descriptions.astype(object),
+        ),
         "gene_traits": gene_significance(data.values, data.genes, data.symbols, describer.plan),
         "programme_summary": programme_summary(
             larger["members"],
@@ -154,7 +190,7 @@ def method_tables(
             held,
             found,
             data,
-            settings["significance"]["level"],
+            level,
         ),
     }
     for name, table in larger.items():

@@ -10,6 +10,7 @@ from sccanet.model.columns import COLUMNS
 from sccanet.model.dataset import Dataset
 from sccanet.model.groups import membership
 from sccanet.model.ranked_modules import RankedModules
+from sccanet.stats.enrichment import earned_names
 
 HUBS = 5
 
@@ -74,10 +75,13 @@ def programme_summary(
     cores = np.zeros(0, int) if found.programmes is None else found.programmes.core
     variance, names = data.values.var(axis=1), found.module_names()
     rows: list[tuple[object, ...]] = []
+    titles = earned_names(enrichment)["name"]
     groups = members.groupby("module", sort=False)
     for (name, genes), modules, core in zip(groups, held.modules_of, cores, strict=True):
         hubs, symbols = (genes[column].tolist()[:HUBS] for column in ("gene", "symbol"))
-        labels = (symbol or gene for gene, symbol in zip(hubs, symbols, strict=True))
+        labels = [symbol or gene for gene, symbol in zip(hubs, symbols, strict=True)]
+        factors = genes[genes["transcription_factor"]]
+        factors = factors["symbol"].where(factors["symbol"] != "", factors["gene"]).unique()
         rows.append(
             (
                 *(name, len(genes), ", ".join(hubs), ", ".join(labels), ", ".join(modules)),
@@ -87,6 +91,7 @@ def programme_summary(
                     names[core],
                     *_support(len(rows), genes, modules, found, variance, level),
                 ),
+                *(titles.get(name, ", ".join(labels[:3])), ", ".join(factors)),
             )
         )
     return pd.DataFrame(rows, columns=COLUMNS["programme_summary"])

@@ -30,8 +30,14 @@ def _nodes(tables: MethodTables) -> pd.DataFrame:
     linked = pd.concat([tables.modules["gene"], tables.edges["gene1"], tables.edges["gene2"]])
     nodes = tables.modules.set_index("gene").reindex(pd.Index(linked.unique(), name="id"))
     analysed = tables.genes[tables.genes["analysed"]].set_index("gene")
-    nodes[["symbol", "programmes"]] = analysed[["symbol", "programmes"]]
-    return nodes.reset_index().fillna({"module": ""}).astype({"sign": "Int64", "hub_rank": "Int64"})
+    own = ["symbol", "programmes", "transcription_factor"]
+    nodes[own] = analysed[own].astype({"transcription_factor": int})
+    return (
+        nodes.reset_index()
+        .drop(columns="description")
+        .fillna({"module": ""})
+        .astype({"sign": "Int64", "hub_rank": "Int64"})
+    )
 
 
 def _elements(kind: str, table: pd.DataFrame, ids: list[str]) -> tuple[str, Iterator[str]]:

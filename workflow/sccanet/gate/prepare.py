@@ -7,18 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sccanet.annotation.catalogue import Catalogue
 from sccanet.annotation.gene_index import GeneIndex
 from sccanet.annotation.naming import annotate, locate
+from sccanet.errors import SccanetError, listed
 from sccanet.gate.design.arranging import Arranged, arrange
+from sccanet.gate.design.data_sets import data_set_names, joined_data_sets, with_groups
 from sccanet.gate.design.questions import tell_of_tests, with_questions
 from sccanet.gate.layout.input_tables import InputTables
 from sccanet.gate.layout.matrix import lay_out
 from sccanet.gate.values import filters
 from sccanet.gate.values.measuring import count_genes, measure
-from sccanet.model.dataset import NOT_VARIABLE, Dataset, Rows
+from sccanet.model.dataset import NOT_VARIABLE, Dataset, Rows, clipped_texts
 from sccanet.model.draws import Replicates
+from sccanet.model.normalisation import Scoring
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
+from sccanet.stats.comparison import FEWEST_UNITS, groups_to_compare
 from sccanet.stats.sample_traits import Samples
 
 
@@ -31,6 +36,7 @@ class Prepared:
     scale: str
     normalisation: str  # in a sentence
     remarks: Remarks
+    scoring: Scoring | None = None
 
     def summary(self) -> dict[str, Any]:
         """All but the values and the logs, as plain data."""
@@ -64,21 +70,75 @@ def select_genes(
     remarks.notes.append(note)
     names = (genes[reasons == ""], symbols[reasons == ""], arranged.names, arranged.conditions)
     values = np.ascontiguousarray(arranged.values[kept])
-    data = Dataset(*names, arranged.design, values, prior[kept], shortlisted)
-    rows = Rows(genes, symbols, loci, reasons.astype(str), measured, table.means.astype(np.float32))
+    data = Dataset(
+        *names, arranged.design, values, prior[kept], shortlisted, np.array(arranged.groups, str)
+    )
+    means, texts = table.means.astype(np.float32), clipped_texts(arranged.rows["description"])
+    rows = Rows(genes, symbols, loci, reasons.astype(str), measured, means, texts)
     scale = (str(arranged.normalisation.scale), arranged.normalisation.sentence())
-    return Prepared(data, rows, arranged.samples, arranged.log, *scale, remarks)
+    centre, spread = np.full((2, len(kept)), np.nan)
+    centre[kept], spread[kept] = data.centre_and_spread()
+    own = (genes[measured], loci[measured], symbols[measured], centre, spread / arranged.stretch)
+    scoring = Scoring(*own, arranged.normalisation)
+    return Prepared(data, rows, arranged.samples, arranged.log, *scale, remarks, scoring)
 
 
-def prepare(given: InputTables, settings: Settings, second: bool = False) -> Prepared:
-    """A `second` data set only borrows the annotation."""
-    options, remarks = settings["input"], given.remarks
-    quiet = Remarks() if second else remarks
+def _arranged(given: InputTables, options: Settings, second: bool = False) -> Arranged:
+    remarks = given.remarks
     arranged = arrange(
         measure(lay_out(given, options, remarks), options, remarks), options, remarks
     )
-    arranged = replace(arranged, rows=annotate(arranged.rows, given.annotation, quiet))
-    return select_genes(arranged, given.prior_genes, settings["filter"], remarks)
+    quiet = Remarks() if second else remarks
+    return replace(
+        arranged, rows=annotate(arranged.rows, given.annotation, options["symbol_column"], quiet)
+    )
+
+
+def _joined(
+    inputs: list[InputTables], options: Settings, catalogue: Catalogue | None, remarks: Remarks
+) -> Arranged:
+    """Each data set passes the first three steps on its own."""
+    parts = [_arranged(given, options) for given in inputs]
+    for given, name in zip(inputs, data_set_names([part.source for part in parts]), strict=True):
+        remarks.take_over(given.remarks, name)
+    known = {name for part in parts for name in part.log["sample"]}
+    if unknown := [name for name in options["exclude_samples"] if name not in known]:
+        remarks.warnings.append(f"input.exclude_samples: no data set has {listed(unknown)}.")
+    return joined_data_sets(parts, catalogue, remarks)
+
+
+def _check_groups(data: Dataset, column: str | None, remarks: Remarks) -> None:
+    units = groups_to_compare(data).units_in_each() if len(data.groups) else np.zeros(0)
+    if (units < FEWEST_UNITS).any():
+        few = (
+            f"the group {listed([data.groups[units.argmin()]])} has {units.min()} conditions, "
+            f"subjects or independent samples, and a comparison needs {FEWEST_UNITS} in each"
+        )
+        if column:
+            raise SccanetError(
+                f"compare.by: {few}. Choose another column, or list that group's samples in "
+                "input.exclude_samples."
+            )
+        remarks.warnings.append(f"The groups are compared without p-values: {few}.")
+
+
+def prepare(
+    inputs: list[InputTables],
+    settings: Settings,
+    catalogue: Catalogue | None = None,
+    second: bool = False,
+) -> Prepared:
+    """The `catalogue` translates between data sets. A `second` one only borrows the annotation."""
+    options, column = settings["input"], settings["compare"]["by"]
+    if len(inputs) == 1:
+        remarks, arranged = inputs[0].remarks, _arranged(inputs[0], options, second)
+    else:
+        arranged = _joined(inputs, options, catalogue, remarks := Remarks())
+    prepared = select_genes(
+        with_groups(arranged, column), inputs[0].prior_genes, settings["filter"], remarks
+    )
+    _check_groups(prepared.data, column, remarks)
+    return prepared
 
 
 def ask(prepared: Prepared, settings: Settings) -> Prepared:

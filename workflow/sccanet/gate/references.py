@@ -1,52 +1,35 @@
 """The rest of the gate: gene sets, seeds and a second data set, matched to the table's rows."""
 
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
-from sccanet.annotation.gene_index import GeneIndex
+from sccanet.annotation.catalogue import Catalogue
+from sccanet.annotation.functions import names_and_sets, row_index, with_symbols
 from sccanet.annotation.naming import locate, report_matches
-from sccanet.annotation.set_matching import match_gene_sets
 from sccanet.errors import SccanetError
 from sccanet.inputs.annotation import read_gene_list
 from sccanet.inputs.encodings import Decoder
-from sccanet.inputs.gene_sets import read_lines, read_ontology
-from sccanet.model.dataset import Dataset, GeneSets, References, Rows, SecondData, Seeds
+from sccanet.model.dataset import Dataset, References, Rows, SecondData, Seeds
 from sccanet.remarks import Remarks
 from sccanet.settings import BASELINES, Settings, resolve
 
 MOST_BASELINE_GENES = 10_000
 
 
-def _index(rows: Rows) -> GeneIndex:
-    return GeneIndex(rows.genes.tolist(), rows.loci.tolist(), symbols=rows.symbols.tolist())
-
-
-def _gene_sets(rows: Rows, settings: Settings, decoder: Decoder, remarks: Remarks) -> GeneSets:
-    obo, analysed = settings["ontology"], rows.reasons == ""
-    ontology = decoder.tolerating(partial(read_ontology, Path(obo))) if obo else None
-    excluded = settings["enrichment"]["exclude_evidence"]
-
-    def match(decoder: Decoder) -> tuple[GeneSets, int]:
-        lines = read_lines(Path(settings["gene_sets"]), decoder)
-        return match_gene_sets(lines, ontology, _index(rows), analysed, excluded)
-
-    sets, named = decoder.tolerating(match, lambda m: "".join([*m[0].terms, *m[0].names]))
-    matched, totals = len(np.unique(sets.members.indices)), (int(analysed.sum()), named)
-    report_matches(settings["gene_sets"], matched, totals, str(rows.loci[analysed][0]), remarks)
-    return sets
-
-
 def _seeds(rows: Rows, path: Path, decoder: Decoder, remarks: Remarks) -> Seeds:
     """Seeds grow even if a filter dropped them, so they never change what is fitted."""
     names = decoder.tolerating(partial(read_gene_list, path))
-    chosen = locate(names, _index(rows), rows.measured, "expansion.seed_genes", remarks)
+    chosen = locate(names, row_index(rows), rows.measured, "expansion.seed_genes", remarks)
     return Seeds(rows.genes[chosen], rows.means[chosen[rows.measured]])
 
 
-def _second_data(rows: Rows, settings: Settings, remarks: Remarks) -> SecondData:
+def _second_data(
+    rows: Rows, catalogue: Catalogue | None, settings: Settings, remarks: Remarks
+) -> SecondData:
     """The second data set passes the same gate, with the default rules and no limit on genes."""
     from sccanet.gate.layout.input_tables import (
         read_inputs,  # these load pandas, which most runs can skip here
@@ -56,13 +39,16 @@ def _second_data(rows: Rows, settings: Settings, remarks: Remarks) -> SecondData
     files = {key: settings["preservation"][key] for key in ("expression", "samples")}
     shared = {
         "annotation": settings["annotation"],
-        "input": {"encoding": settings["input"]["encoding"]},
+        "input": {key: settings["input"][key] for key in ("encoding", "symbol_column")},
     }
     own = resolve(files | shared | {"filter": {"max_genes": None}})
     second = prepare(read_inputs(own), own, second=True)
-    remarks.notes += [f"Second data set: {note}" for note in second.remarks.notes]
-    remarks.warnings += [f"Second data set: {warning}" for warning in second.remarks.warnings]
-    index, usable, ours = _index(second.rows), second.rows.reasons == "", rows.reasons == ""
+    remarks.take_over(second.remarks, "Second data set")
+    index, usable, ours = (
+        row_index(with_symbols(second.rows, catalogue)),
+        second.rows.reasons == "",
+        rows.reasons == "",
+    )
     position, means = np.cumsum(usable) - 1, second.data.table.means
     names = zip(*(c[ours].tolist() for c in (rows.genes, rows.loci, rows.symbols)), strict=True)
     found = [[position[row] for row in sorted(index.find_any(*n)) if usable[row]] for n in names]
@@ -83,15 +69,20 @@ def _check_methods(methods: list[str], genes: int) -> None:
         )
 
 
-def match_references(data: Dataset, rows: Rows, settings: Settings, remarks: Remarks) -> References:
+def match_references(
+    data: Dataset, rows: Rows, catalogue: Catalogue | None, settings: Settings, remarks: Remarks
+) -> References:
     _check_methods(settings["methods"], int(data.shortlisted.sum()))
-    if settings["ontology"] and not settings["gene_sets"]:
-        remarks.warnings.append("The ontology is not used without gene_sets.")
     decoder, seeds = Decoder(settings["input"]["encoding"]), settings["expansion"]["seed_genes"]
+    names, sets = names_and_sets(rows, catalogue, settings, decoder, remarks)
+    rows = replace(rows, symbols=names.symbols)
     references = References(
-        _gene_sets(rows, settings, decoder, remarks) if settings["gene_sets"] else None,
-        _second_data(rows, settings, remarks) if settings["preservation"]["expression"] else None,
+        sets,
+        _second_data(rows, catalogue, settings, remarks)
+        if settings["preservation"]["expression"]
+        else None,
         _seeds(rows, Path(seeds), decoder, remarks) if seeds else Seeds(),
+        names,
     )
     remarks.add_guesses(decoder.guesses)
     return references

@@ -1,13 +1,14 @@
-"""Lists of genes, and the map from row id to gene and symbol."""
+"""Lists of genes, and annotation files as columns of text."""
 
+import re
 from pathlib import Path
+from urllib.parse import unquote
 
-from sccanet.errors import SccanetError, listed
+from sccanet.errors import SccanetError
 from sccanet.inputs.encodings import Decoder
-from sccanet.inputs.numbers import is_missing
+from sccanet.inputs.files import peek, read_text
 from sccanet.inputs.table import (
     COMMENT,
-    GENE_HEADERS,
     ID_HEADERS,
     SYMBOL_HEADERS,
     column_key,
@@ -15,31 +16,33 @@ from sccanet.inputs.table import (
     table_from,
 )
 
-ROW_HEADERS = ["id", "id_ref", "probe", "probe_id", "probe_set", "row", "transcript_id"]
+GFF_LINE = r"^[^\t\n#]*\t[^\t\n]*\t({})\t\d+\t\d+\t[^\t\n]*\t[-+.?]\t[012.]\t(.*)"
+ATTRIBUTE = re.compile(r'(\w+)(?: "([^"]*)"|=([^;]*))')
 
 
-def read_annotation(path: Path, decoder: Decoder) -> dict[str, tuple[str, str]]:
-    """Row id → (gene, symbol), with "" for what is not given. The first line of an id counts."""
-    table = table_from(read_cells(path, decoder), ID_HEADERS + SYMBOL_HEADERS)
-    gene, symbol = table.column(GENE_HEADERS), table.column(SYMBOL_HEADERS)
-    row = table.column(ROW_HEADERS)
-    if row is None:
-        first = next(i for i, name in enumerate(table.header) if name)
-        row = gene if first == symbol and gene is not None else first
-    if gene in (None, row) and symbol in (None, row):
-        raise SccanetError(
-            f"{path}, line {table.header_line}: the header reads {listed(table.header)}. It needs "
-            "the row ids first, then a column 'gene' or 'symbol', or both."
-        )
+def _features(text: str) -> list[list[str]]:
+    """A row for each gene and transcript of a GTF or GFF3 file. Some list only exons."""
+    lines = re.findall(GFF_LINE.format(r"\w*(?:gene|transcript|RNA)"), text, re.MULTILINE)
+    rows: dict[str, list[str]] = {}
+    for _, cell in lines or re.findall(GFF_LINE.format(r"\w+"), text, re.MULTILINE):
+        own = {key: quoted or unquote(plain) for key, quoted, plain in ATTRIBUTE.findall(cell)}
+        parent = rows.get(own.get("Parent", "none"), ["", "", "", ""])
+        name = own.get("ID") or own.get("transcript_id") or own.get("gene_id", "")
+        gene = parent[1] or own.get("gene_id") or own.get("locus_tag") or name
+        symbol = own.get("gene_name") or own.get("gene") or parent[2] or own.get("Name", "")
+        text = own.get("description") or parent[3] or own.get("product") or own.get("Note", "")
+        for key in (name, gene, own.get("locus_tag", "")):
+            rows.setdefault(key, [key, gene, symbol, text.partition(" [Source:")[0]])
+    return [row for key, row in rows.items() if key]
 
-    def cell(cells: list[str], position: int | None) -> str:
-        absent = position is None or is_missing(cells[position]) or cells[position] == "---"
-        return "" if position is None or absent else cells[position]
 
-    mapping: dict[str, tuple[str, str]] = {}
-    for _, cells in table.rows:
-        mapping.setdefault(cells[row], (cell(cells, gene), cell(cells, symbol)))
-    return mapping
+def read_annotation(path: Path, decoder: Decoder) -> list[list[str]]:
+    """The rows, all of one width. The first may or may not be a header."""
+    if re.search(GFF_LINE.format(r"\w+").encode(), peek(path, 2**20), re.MULTILINE):
+        return [["id", "gene", "symbol", "description"], *_features(read_text(path, decoder))]
+    cells = read_cells(path, decoder)
+    table = table_from(cells, ID_HEADERS + SYMBOL_HEADERS)
+    return [table.header, *(own for _, own in table.rows)]
 
 
 def read_gene_list(path: Path, decoder: Decoder) -> list[str]:

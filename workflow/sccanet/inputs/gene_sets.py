@@ -3,7 +3,7 @@
 import io
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -32,8 +32,7 @@ class Gene(NamedTuple):
     synonyms: str = ""  # separated by bars
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     term: str
     name: str
     genes: list[Gene]
@@ -42,7 +41,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Ontology:
+class OboTerms:
     names: dict[str, str]
     parents: dict[str, list[str]]
     successors: dict[str, list[str]]  # of alternative and obsolete ids; empty where there is none
@@ -63,24 +62,27 @@ def _goslim(cells: list[str]) -> Line:
     return Line(cells[5], cells[4], [Gene(cells[0])], cells[9], cells[3])
 
 
-def read_lines(path: Path, decoder: Decoder) -> Iterator[Line]:
-    rows: Iterator[Row] = (
-        r for r in read_cells(path, decoder, one_line_each=True).rows if not COMMENT.match(r[1][0])
-    )
+def read_rows(path: Path, decoder: Decoder) -> Iterator[Row]:
+    return read_cells(path, decoder, one_line_each=True).rows
+
+
+def _kind(preview: list[Row]) -> tuple[str, Callable[[list[str]], Line], int, int | None]:
+    """The format's name and parser, its fewest fields, and its column of GO terms."""
+    for kind in (("GAF", _gaf, 7, 4), ("GOSLIM", _goslim, 10, 5)):
+        whole = [cells for _, cells in preview if len(cells) >= kind[2]]
+        if any(GO_ID.fullmatch(c[kind[3]]) and EVIDENCE.fullmatch(c[kind[2] - 1]) for c in whole):
+            return kind
+    return "GMT", _gmt, 2, None
+
+
+def is_go_format(rows: Iterable[Row]) -> bool:
+    return _kind(list(islice((r for r in rows if not COMMENT.match(r[1][0])), PREVIEW)))[0] != "GMT"
+
+
+def parsed_lines(path: Path, everything: Iterable[Row]) -> Iterator[Line]:
+    rows = (row for row in everything if not COMMENT.match(row[1][0]))
     preview = list(islice(rows, PREVIEW))
-    kind, parse, fields, term = "GMT", _gmt, 2, None
-    for candidate in (("GOSLIM", _goslim, 10, 5), ("GAF", _gaf, 7, 4)):
-        whole = [cells for _, cells in preview if len(cells) >= candidate[2]]
-        if any(
-            GO_ID.fullmatch(c[candidate[3]]) and EVIDENCE.fullmatch(c[candidate[2] - 1])
-            for c in whole
-        ):
-            kind, parse, fields, term = candidate
-    if not any(len(cells) > 2 for _, cells in preview):
-        raise SccanetError(
-            f"{path}: not a GMT, GAF or GOSLIM file. In a GMT file, each line holds a name, a "
-            "description and the genes, separated by tabs."
-        )
+    kind, parse, fields, term = _kind(preview)
     started = False
     for line, cells in chain(preview, rows):
         if len(cells) >= fields and (term is None or GO_ID.fullmatch(cells[term])):
@@ -90,7 +92,7 @@ def read_lines(path: Path, decoder: Decoder) -> Iterator[Line]:
             raise SccanetError(f"{path}, line {line}: not a whole {kind} line. Mend or remove it.")
 
 
-def read_ontology(path: Path, decoder: Decoder) -> Ontology:
+def read_ontology(path: Path, decoder: Decoder) -> OboTerms:
     import obonet
 
     # Only the lines that we use: obonet is slow, and would take a comment for a stanza's start.
@@ -113,4 +115,4 @@ def read_ontology(path: Path, decoder: Decoder) -> Ontology:
             successors[term] = node["replaced_by"]
         successors |= {old: [term] for old in node.get("alt_id", [])}
     names = {term: node["name"] for term, node in graph.nodes.items() if "name" in node}
-    return Ontology(names, parents, successors)
+    return OboTerms(names, parents, successors)

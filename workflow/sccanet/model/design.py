@@ -1,6 +1,6 @@
 """How the samples relate to each other. Null tables and trait tests both read it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -16,6 +16,9 @@ class Design:
     subject_of: np.ndarray  # samples of one individual share one
     block_of: np.ndarray  # the condition, or a group that only the data show to be replicates
     removed: np.ndarray  # samples × terms that were regressed out
+    # These two are empty if there is only one.
+    group_of: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # those compared
+    data_set_of: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
 
     @classmethod
     def of_conditions(cls, condition_of: np.ndarray) -> Self:
@@ -26,6 +29,19 @@ class Design:
     def unit_of(self) -> np.ndarray:
         """The groups of samples that a null table moves together."""
         return self.block_of if shared(self.block_of) else self.subject_of
+
+    @property
+    def stratum_of(self) -> np.ndarray:
+        """Genes are scaled within each group of each data set, and null tables keep them apart."""
+        given = [own for own in (self.group_of, self.data_set_of) if len(own)]
+        labels = np.array([np.zeros(len(self.condition_of), int), *given])
+        return np.unique(labels, axis=1, return_inverse=True)[1].ravel()
+
+    @property
+    def weight_of(self) -> np.ndarray:
+        """Each data set counts the same, whatever its number of samples."""
+        sets = self.data_set_of if len(self.data_set_of) else np.zeros_like(self.condition_of)
+        return 1 / np.bincount(sets)[sets]
 
 
 def shared(labels: np.ndarray) -> bool:

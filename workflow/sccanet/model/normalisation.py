@@ -1,6 +1,6 @@
 """How a table's values reached their log scale, kept so that new samples can follow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,6 +14,7 @@ class Normalisation:
     method: np.ndarray  # one of the above, or "" if the samples are not normalised
     offset: np.ndarray  # added before the logarithm
     reference: np.ndarray  # each row's typical value, or NaN where it is no reference gene
+    zeros: np.ndarray = field(default_factory=lambda: np.array("as_written"))  # as input.zeros
 
     def log_factors(self, values: np.ndarray) -> np.ndarray:
         """The log2 of each sample's size, from that sample alone."""
@@ -47,3 +48,15 @@ class Normalisation:
             method += " (too few genes are free of zeros for a median of ratios)"
         done = f"normalised by {method} and" if method else "not normalised again, but"
         return f"The values were {done} transformed to log2(x + {self.offset:.2g})."
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """What places a new sample on the stored scale. Its rows are those that were normalised."""
+
+    genes: np.ndarray
+    loci: np.ndarray
+    symbols: np.ndarray
+    centre: np.ndarray  # this and the spread are NaN for rows that were not analysed
+    spread: np.ndarray
+    normalisation: Normalisation

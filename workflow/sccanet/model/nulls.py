@@ -1,5 +1,6 @@
 """Null tables: genes independent of each other, samples exactly as dependent as in the data."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -11,11 +12,20 @@ MATCHING_STEPS = 4
 FLOOR = 1e-6  # of the mean eigenvalue
 
 
-def _shuffle_genes(values: np.ndarray, unit_of: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def _kinds(unit_of: np.ndarray, stratum_of: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Units that may change places: those of one size, and of one stratum or of several."""
+    counts, kinds = np.bincount(unit_of), defaultdict(list)
+    for unit in np.flatnonzero(counts):
+        kinds[counts[unit], *np.unique(stratum_of[unit_of == unit])].append(unit)
+    return ((kind[0], np.array(kinds[kind])) for kind in sorted(kinds))
+
+
+def _shuffle_genes(
+    values: np.ndarray, unit_of: np.ndarray, stratum_of: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
     """For each gene on its own, permute whole units, and permute the samples within them."""
-    shuffled, counts = np.empty_like(values), np.bincount(unit_of)
-    for count in np.unique(counts):
-        alike = np.flatnonzero(counts == count)
+    shuffled = np.empty_like(values)
+    for count, alike in _kinds(unit_of, stratum_of):
         columns = np.array([np.flatnonzero(unit_of == unit) for unit in alike])
         shape = (len(values), len(alike), 1)
         blocks = np.take_along_axis(values[:, columns], rng.random(shape).argsort(axis=1), axis=1)
@@ -48,6 +58,7 @@ def null_profiles(
     whitening: np.ndarray,
     unit_of: np.ndarray,
     generators: Iterable[np.random.Generator],
+    stratum_of: np.ndarray | None = None,
 ) -> Iterator[np.ndarray]:
     """For each generator, a null table of the standardised values `z`, partly whitened.
 
@@ -60,8 +71,9 @@ def null_profiles(
     wanted, _ = _roots(profiles.T @ profiles)
     colour, decolour = _roots(_sample_covariance(z))
     white, colour = z.astype(np.float32) @ decolour, colour @ whitening.astype(np.float32)
+    strata = np.zeros_like(unit_of) if stratum_of is None else stratum_of
     for rng in generators:
-        null = unit_rows(_shuffle_genes(white, unit_of, rng) @ colour)
+        null = unit_rows(_shuffle_genes(white, unit_of, strata, rng) @ colour)
         for _ in range(MATCHING_STEPS):
             null = unit_rows(null @ (_roots(null.T @ null)[1] @ wanted))
         yield null

@@ -8,7 +8,7 @@ import numpy as np
 from sccanet.model.dataset import SURVEY, Dataset
 from sccanet.model.draws import stream, unit_rows
 from sccanet.model.nulls import null_profiles
-from sccanet.model.whitening import effective_dimensions, partial_whitening, standardised
+from sccanet.model.whitening import effective_dimensions, partial_whitening
 from sccanet.settings import null_table_count
 
 COPY_DISTANCE = 0.005  # 1 − r after whitening, which magnifies the noise that copies share
@@ -70,13 +70,15 @@ def whitened_tables(
     data: Dataset, null_tables: int | str, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The whitening map, and the profiles of the data and of its null tables."""
-    z = standardised(data.values)
+    z = data.observations()
     whitening = partial_whitening(z)
     count = null_table_count(len(z), len(data.conditions), null_tables)
     profiles = np.empty((1 + count, len(z), whitening.shape[1]), np.float32)
     profiles[0] = unit_rows(z @ whitening)
     if count:
         generators = (stream(seed, "null", i) for i in range(count))
-        for i, null in enumerate(null_profiles(z, whitening, data.design.unit_of, generators), 1):
+        for i, null in enumerate(
+            null_profiles(z, whitening, data.design.unit_of, generators, data.design.stratum_of), 1
+        ):
             profiles[i] = null
     return whitening, profiles

@@ -16,7 +16,19 @@ NEGLIGIBLE = 1e-4  # the share of whitened variance in the weakest axes, which a
 
 def standardised(values: np.ndarray) -> np.ndarray:
     """Centred rows of unit length, whose dot products are correlations."""
-    return unit_rows(values - values.mean(axis=1, keepdims=True))
+    return unit_rows(values - values.mean(axis=-1, keepdims=True))
+
+
+def standardised_within(
+    values: np.ndarray, stratum_of: np.ndarray, weight_of: np.ndarray
+) -> np.ndarray:
+    """Rows of unit length, on which a shift or stretch of one stratum's genes leaves no trace."""
+    if not stratum_of.any():
+        return standardised(values)
+    z = np.empty_like(values)
+    for own in stratum_of == np.unique(stratum_of)[:, None]:
+        z[:, own] = standardised(values[:, own]) * weight_of[own].sum() ** 0.5
+    return unit_rows(z)
 
 
 def partial_whitening(z: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from sccanet.model.draws import unit_rows
 from sccanet.model.groups import membership, stacks
 from sccanet.model.ranked_modules import Programmes, RankedModules
 from sccanet.model.whitened_tables import WhitenedTables
-from sccanet.model.whitening import first_axis, standardised
+from sccanet.model.whitening import first_axis
 from sccanet.stats.evidence import best_evidence, factor_evidence
 
 MOST_PROGRAMMES, REPEAT = 100, 0.3  # a Jaccard index above this repeats an earlier programme
@@ -27,12 +27,12 @@ RESPONSE_STARTS = 500
 NULL_MARGIN = 1.25  # a response is beyond chance if it is this much larger than any null table's
 
 
-def _responses(values: np.ndarray, variance: np.ndarray, units: int) -> Iterator[np.ndarray]:
+def _responses(z: np.ndarray, variance: np.ndarray, units: int) -> Iterator[np.ndarray]:
     """Whitening hides the largest responses, so they are sought in the plain profiles.
 
     In turn, the profile is taken that explains most of the variance that is still unexplained.
     """
-    z, left = standardised(values).astype(np.float32), variance.copy()
+    z, left = z.astype(np.float32), variance.copy()
     least = RESPONSE_SHARE * left.sum()
     by_chance = len(z) * betainc(max(units - 2, 1) / 2, 0.5, 1 - RESPONSE_LEVEL**2) / 2
     starts = z[np.argsort(-left, kind="stable")[:RESPONSE_STARTS]]
@@ -91,9 +91,9 @@ def _grown(tables: WhitenedTables, core: np.ndarray) -> np.ndarray:
 def find_programmes(data: Dataset, tables: WhitenedTables, found: RankedModules) -> Programmes:
     modules = list(found.modules().values())[: np.count_nonzero(found.flags == "")]
     order = np.argsort(-_promise(tables, modules), kind="stable")
-    search = (data.values.var(axis=1), len(np.unique(data.design.block_of)))
+    search = (data.centre_and_spread()[1] ** 2, len(np.unique(data.design.block_of)))
     candidates = chain(
-        ((-1, genes) for genes in _responses(data.values, *search)),
+        ((-1, genes) for genes in _responses(data.observations(), *search)),
         ((core, _grown(tables, modules[core])) for core in order),
     )
     inside = np.zeros((len(data.genes), MOST_PROGRAMMES), bool)
@@ -107,7 +107,9 @@ def find_programmes(data: Dataset, tables: WhitenedTables, found: RankedModules)
             if len(groups) == MOST_PROGRAMMES:
                 break
     responses = sizes[: grown_from.count(-1)]
-    nulls = (tables.values(table) for table in range(1, len(tables) if len(responses) else 1))
+    nulls = (
+        unit_rows(tables.values(table)) for table in range(1, len(tables) if len(responses) else 1)
+    )
     chance = max((len(genes) for own in nulls for genes in _responses(own, *search)), default=0)
     beyond = responses > NULL_MARGIN * max(chance, RESPONSE_GENES) + 3 * chance**0.5
     return Programmes(membership(groups, len(data.genes)), np.array(grown_from, int), beyond)

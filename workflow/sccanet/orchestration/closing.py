@@ -4,10 +4,9 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from sccanet.errors import ERROR_MARK, printable
+from sccanet.errors import ERROR_MARK, TOLD_MARK, printable
 from sccanet.storage.atomic import read_json
 
-TOLD_MARK = "sccanet: "
 MOST_WARNINGS, MOST_FINDINGS = 4, 8
 
 

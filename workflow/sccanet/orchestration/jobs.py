@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from sccanet.annotation.organisms import organism_named
 from sccanet.model.columns import COLUMNS
 from sccanet.orchestration import costs, grain, runs
 from sccanet.project import code_hash
-from sccanet.settings import Settings, as_in_paper, named_files, stage_grids, subset
+from sccanet.settings import Settings, as_in_paper, as_list, named_files, stage_grids, subset
 from sccanet.storage.atomic import read_json
 from sccanet.storage.provenance import sha256
 
@@ -71,6 +72,21 @@ class Jobs:
             for path in named_files(self.runs[wildcards.run], keys).values()
             if not runs.is_made_by_a_rule(path, wildcards.run) and Path(path).exists()
         ]
+
+    def catalogue(self, wildcards: Any) -> list[str]:
+        return [f"{wildcards.run}work/organism.npz"] * bool(self.runs[wildcards.run]["organism"])
+
+    def translator(self, wildcards: Any) -> list[str]:
+        """Only with several data sets can the organism change which genes are fitted."""
+        several = len(as_list(self.runs[wildcards.run]["expression"])) > 1
+        return self.catalogue(wildcards) * several
+
+    def mirror_contents(self, wildcards: Any) -> list[str]:
+        own = self.runs[wildcards.run]
+        if not own["mirror"]:
+            return []
+        files = (Path(own["mirror"], name) for name in organism_named(own["organism"]).files)
+        return [sha256(path) for path in files if path.exists()]
 
     def threads(self, wildcards: Any) -> int:
         """The methods run side by side, and a step's jobs share their method's cores."""

@@ -16,7 +16,7 @@ from sccanet.storage.provenance import checksums
 EARLIER = "earlier"
 FORMATS = ("png", "pdf", "svg")
 SUMMARIES = ["report.html", "run.json", "qc/gene_filter.tsv"]
-QUALITY = ["qc/sample_qc.tsv", *(f"qc/samples.{kind}" for kind in FORMATS)]
+OF_THE_GATE = ["scoring.npz", "qc/sample_qc.tsv", *(f"qc/samples.{kind}" for kind in FORMATS)]
 
 
 def _files_of(methods: Collection[str]) -> Iterator[str]:
@@ -42,7 +42,7 @@ def _remove_empty(folder: Path) -> None:
 
 def set_aside_outdated(folder: Path, settings: Settings, wanted: Collection[str] = ()) -> list[str]:
     """Returns what to tell the user. `wanted` are further methods whose files were asked for."""
-    everything = [*SUMMARIES, *QUALITY, *_files_of(METHODS)]
+    everything = [*SUMMARIES, *OF_THE_GATE, *_files_of(METHODS)]
     formats = {"png", *settings["figures"]["formats"]}
     outdated = [*_files_of(set(METHODS) - {*settings["methods"], *wanted})]
     outdated += [name for name in everything if name[-3:] in set(FORMATS) - formats]

@@ -62,7 +62,9 @@ def _without_inputs(settings: Settings) -> Settings:
     """The user's settings for a built-in data set, so without what describes their own files."""
     for key in FILE_KEYS:
         settings = merged(settings, nested(key, None))
-    return merged(settings, {"input": resolve({})["input"]})
+    return merged(settings, subset(resolve({}), "input", "organism", "compare", "cells")) | subset(
+        resolve({}), "traits"
+    )
 
 
 def _on_simulation(settings: Settings, folder: str) -> Settings:

@@ -1,10 +1,12 @@
 """Over-representation of gene sets in modules, against the analysed genes."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from math import lgamma
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from sccanet.model.columns import COLUMNS
 from sccanet.model.dataset import GeneSets
@@ -13,6 +15,7 @@ from sccanet.stats.fdr import benjamini_hochberg
 
 LISTED_BELOW = 0.05  # raw p; every test counts in the adjustment, listed or not
 FEWEST_LISTED_GENES = 2
+NAMING_SHARE, NAMING_GENES, NAMING_P = 0.1, 3, 0.01  # what a term needs to head a group
 REDUNDANT = 0.5  # a term repeats a better one that has over this share of its genes in the module
 
 
@@ -51,12 +54,23 @@ def enrich(
     genes: np.ndarray,
     symbols: np.ndarray,
     sizes: tuple[int, int],
+    gene_of: np.ndarray | None = None,
 ) -> pd.DataFrame:
-    """Test each module against each set of `sizes` genes; adjust within the module."""
+    """Test each module against each set of `sizes` genes; adjust within the module.
+
+    Rows with one `gene_of` are one gene, and the first of them stands for it.
+    """
+    if gene_of is not None and len(set(gene_of.tolist())) < len(genes):
+        _, first, number = np.unique(gene_of, return_index=True, return_inverse=True)
+        merging = sparse.csr_array((np.ones(len(genes)), (np.arange(len(genes)), number)))
+        sets = replace(sets, members=((sets.members @ merging) > 0).astype(float))
+        modules = {name: np.unique(number[own]) for name, own in modules.items()}
+        genes, symbols = genes[first], symbols[first]
     term_size = np.diff(sets.members.indptr)
     tested = np.flatnonzero((term_size >= sizes[0]) & (term_size <= sizes[1]))
     members, term_size = sets.members[tested], term_size[tested]
     terms, names = sets.terms[tested].tolist(), sets.names[tested].tolist()
+    sources = sets.sources[tested].tolist() if len(sets.sources) else [""] * len(tested)
     groups = membership(list(modules.values()), len(genes))
     shared = (groups @ members.T).sorted_indices()
     overlaps, bounds = shared.data.astype(int), shared.indptr
@@ -84,6 +98,15 @@ def enrich(
                     ", ".join(ids[gene] for gene in hit),
                     ", ".join(labels[gene] for gene in hit),
                     "" if earlier is None else terms[term[listed[earlier]]],
+                    sources[t],
                 )
             )
     return pd.DataFrame(rows, columns=COLUMNS["enrichment"])
+
+
+def earned_names(enrichment: pd.DataFrame) -> pd.DataFrame:
+    """For each group (the first column), the best term that describes it, if one does."""
+    size = enrichment[f"{enrichment.columns[0]}_size"]
+    covering = enrichment["overlap"] >= np.maximum(NAMING_SHARE * size, NAMING_GENES)
+    own = enrichment[covering & (enrichment["p_adjusted"] <= NAMING_P)]
+    return own.drop_duplicates(own.columns[0]).set_index(own.columns[0])

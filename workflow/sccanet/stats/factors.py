@@ -1,11 +1,12 @@
 """The factors of the design: the columns that are tested together, with their interactions."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from sccanet.model.design import shared
+from sccanet.model.design import Design, shared
 from sccanet.stats.trait_columns import as_numbers, has_few_values
 
 MOST_FACTORS = 4
@@ -23,18 +24,20 @@ def is_constant_within(column: pd.Series, labels: np.ndarray) -> bool:
     return shared(labels) and column.groupby(labels).nunique().max() == 1
 
 
-def _defining(columns: pd.DataFrame, condition_of: np.ndarray) -> list[str]:
+def _defining(columns: pd.DataFrame, condition_of: np.ndarray, data_sets: np.ndarray) -> list[str]:
     """The fewest that tell all conditions apart. Several that do so outrank one that names them."""
-    count = len(set(condition_of))
+
+    def suffice(names: Sequence[str]) -> bool:
+        cells = zip(cells_of(columns[[*names]]).tolist(), data_sets.tolist(), strict=True)
+        return len(set(cells)) == len(set(condition_of))
+
     steady = [n for n in columns if is_constant_within(columns[n].fillna(""), condition_of)]
-    parts = [name for name in steady if columns[name].nunique(False) < count][:MOST_CANDIDATES]
+    whole = [name for name in steady if suffice([name]) and columns[name].notna().all()]
+    parts = [name for name in steady if not suffice([name])][:MOST_CANDIDATES]
     for size in range(2, MOST_FACTORS + 1):
-        fitting = [
-            c for c in combinations(parts, size) if cells_of(columns[[*c]]).max() + 1 == count
-        ]
-        if fitting:  # of these, the one that is closest to a full design
+        if fitting := list(filter(suffice, combinations(parts, size))):  # the fullest design wins
             return [*min(fitting, key=lambda own: columns[[*own]].nunique(dropna=False).prod())]
-    return [name for name in steady if columns[name].nunique() == count][:1]
+    return whole[:1]
 
 
 def _crossed(columns: pd.DataFrame) -> list[str]:
@@ -50,7 +53,11 @@ def _crossed(columns: pd.DataFrame) -> list[str]:
     return [name for name in columns if name in names] if roomy else []
 
 
-def design_factors(columns: pd.DataFrame, condition_of: np.ndarray) -> list[str]:
+def design_factors(columns: pd.DataFrame, design: Design) -> list[str]:
     """`columns` are the traits that may be factors, so no subjects or batches."""
     few = columns[[name for name in columns if has_few_values(columns[name])]]
-    return _defining(few, condition_of) if shared(condition_of) else _crossed(few)
+    if not shared(conditions := design.condition_of):
+        return _crossed(few)
+    sets = design.data_set_of if len(design.data_set_of) else np.zeros_like(conditions)
+    everywhere = [name for name in few if few[name].notna().groupby(sets).any().all()]
+    return _defining(few[everywhere], conditions, sets)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-TAIL, SHORTEST_TAIL = 20, 4
+TAIL, SHORTEST_TAIL, FEW_BEYOND = 20, 4, 3
 
 
 def _q_values(expected_false: np.ndarray, order: np.ndarray) -> np.ndarray:
@@ -15,6 +15,22 @@ def _q_values(expected_false: np.ndarray, order: np.ndarray) -> np.ndarray:
 
 def benjamini_hochberg(p_values: np.ndarray) -> np.ndarray:
     return _q_values(p_values * len(p_values), np.argsort(p_values, kind="stable"))
+
+
+def _lomax(scores: np.ndarray, null: np.ndarray, tail: int) -> tuple[float, np.ndarray]:
+    """Where the tail of the sorted `null` starts, and the smooth count beyond each score."""
+    start = null[-tail - 1]
+    excess = max((null[-tail:] - start).sum(), 1e-9)
+    return start, (tail + 1) * (1 + np.maximum(scores - start, 0) / excess) ** -tail
+
+
+def permutation_p(score: float, null: np.ndarray) -> float:
+    """From a sorted null. Beyond nearly all of it, its exponential tail is carried on."""
+    count = float(1 + len(null) - np.searchsorted(null, score))
+    tail = min(len(null) // 4, 2 * TAIL)
+    if count <= FEW_BEYOND and tail >= SHORTEST_TAIL:
+        count = max(float(_lomax(np.array(score), null, tail)[1]), count - 1)
+    return float(count / (1 + len(null)))
 
 
 def null_q_values(scores: np.ndarray, null_scores: np.ndarray, null_tables: int) -> np.ndarray:
@@ -30,8 +46,6 @@ def null_q_values(scores: np.ndarray, null_scores: np.ndarray, null_tables: int)
     count = 1.0 + len(null) - np.searchsorted(null, scores)
     tail = min(TAIL, len(null) // 2)
     if tail >= SHORTEST_TAIL:
-        start = null[-tail - 1]
-        excess = max((null[-tail:] - start).sum(), 1e-9)
-        smooth = (tail + 1) * (1 + np.maximum(scores - start, 0) / excess) ** -tail
+        start, smooth = _lomax(scores, null, tail)
         count = np.where(scores > start, np.maximum(smooth, count - 1), count)
     return _q_values((count + np.sqrt(count)) / null_tables, np.argsort(-scores, kind="stable"))

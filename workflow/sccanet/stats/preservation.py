@@ -9,7 +9,7 @@ from sccanet.model.columns import COLUMNS
 from sccanet.model.dataset import SecondData
 from sccanet.model.draws import stream
 from sccanet.model.whitening import standardised
-from sccanet.stats.fdr import benjamini_hochberg
+from sccanet.stats.fdr import benjamini_hochberg, permutation_p
 
 FEWEST_SHARED = 3
 FEWEST_IN_POOL, POOL_PER_GENE = 50, 4  # below these, random sets are mostly the module itself
@@ -49,6 +49,7 @@ def preservation(
         rng = stream(seed, "preservation")
         draws = (rng.choice(pool, largest, replace=False) for _ in range(permutations))
         chance = np.array([_coherence(first[genes], second[genes]) for genes in draws]).T
+        chance.sort(axis=1)
 
     rows = []
     for name, genes in shared.items():
@@ -64,7 +65,7 @@ def preservation(
         if FEWEST_SHARED <= len(genes) < len(chance) + 2:
             null, note = chance[len(genes) - 2], ""
             z = (observed - null.mean()) / max(null.std(), 1e-12)
-            p = (1 + (null >= observed).sum()) / (1 + permutations)
+            p = permutation_p(observed, null)
         rows.append([name, len(genes), observed, z, p, np.nan, note])
     table = pd.DataFrame(rows, columns=COLUMNS["preservation"])
     tested = table["p_value"].notna()

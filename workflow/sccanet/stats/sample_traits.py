@@ -11,6 +11,8 @@ from sccanet.stats.trait_columns import ordered_levels
 from sccanet.stats.trait_models import Sheet
 from sccanet.stats.trait_plans import Plan, plan_survival, plan_tests
 
+DATA_SET = "data set"  # the trait that several data sets get. Every test is given it.
+
 
 @dataclass(frozen=True)
 class Questions:
@@ -39,8 +41,9 @@ class Samples:
         """`names` are the design's samples."""
         asked = self.questions
         levels = {n: ordered_levels(own, asked.reference.get(n)) for n, own in self.traits.items()}
-        sheet = Sheet(self.traits.loc[names], design, asked.adjust, levels)
-        plan = plan_tests(sheet, self.subject, self.batches, asked.survival[:2])
+        given = [DATA_SET] * bool(len(design.data_set_of))
+        sheet = Sheet(self.traits.loc[names], design, [*given, *asked.adjust], levels)
+        plan = plan_tests(sheet, self.subject, self.batches, [*given, *asked.survival[:2]])
         if asked.survival:
             time, event, value = asked.survival
             plan.survival.append(plan_survival(sheet, time, self.traits[event] == value))

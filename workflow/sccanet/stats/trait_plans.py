@@ -145,7 +145,7 @@ def plan_tests(
     names = [name for name in names if not reasons[name]]
     unfit = {subject, *batches, *["condition"] * shared(sheet.design.condition_of)}
     candidates = sheet.traits[[name for name in names if name not in unfit]]
-    factors = design_factors(candidates, sheet.design.condition_of)
+    factors = design_factors(candidates, sheet.design)
     tests = list(factorial_tests(sheet, factors, subject)) if factors else []
     tests += [test for name in names for test in _planned(sheet, name, subject, factors)]
     for test in tests:

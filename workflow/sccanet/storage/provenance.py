@@ -52,6 +52,7 @@ def run_record(
         "seed": settings["seed"],
         "versions": _versions(),
         "inputs": gate["inputs"] | references["inputs"],
+        "organism": references["organism"],
         "scale": gate["scale"],
         "normalisation": gate["normalisation"],
         "shape": gate["shape"],

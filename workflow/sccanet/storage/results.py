@@ -9,11 +9,15 @@ import pandas as pd
 
 from sccanet.errors import SccanetError
 from sccanet.model.columns import COLUMNS
+from sccanet.model.normalisation import Scoring
 from sccanet.project import FORMAT_VERSION
 from sccanet.settings import Settings
 from sccanet.storage.atomic import read_json
 from sccanet.storage.migrations import migrated_settings
+from sccanet.storage.npz import load
 from sccanet.storage.tsv import read_tsv
+
+SCORING = "scoring.npz"
 
 
 def _empty(name: str) -> Any:
@@ -47,6 +51,8 @@ class MethodTables:
     contrasts: pd.DataFrame = _empty("contrasts")
     programme_contrasts: pd.DataFrame = _empty("programme_contrasts")
     gene_traits: pd.DataFrame = _empty("gene_traits")
+    comparison: pd.DataFrame = _empty("comparison")
+    programme_comparison: pd.DataFrame = _empty("programme_comparison")
 
     @classmethod
     def read(
@@ -76,6 +82,7 @@ class Results:
     warnings: list[str]
     settings: Settings
     decisions: list[dict[str, str]] = field(default_factory=list)  # what, why and setting
+    scoring: Scoring | None = None  # what new samples need. Formats 1 and 2 lack it.
 
     def __getitem__(self, method: str) -> MethodTables:
         return self.methods[method]
@@ -96,4 +103,5 @@ def load_results(folder: Path | str) -> Results:
         run["warnings"],
         migrated_settings(settings, version),
         run.get("decisions", []),
+        load(folder / SCORING, Scoring) if (folder / SCORING).exists() else None,
     )

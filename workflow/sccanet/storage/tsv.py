@@ -15,7 +15,19 @@ TEXT_COLUMNS = (
     *("sample", "condition", "term", "name", "trait", "highest", "reason", "value"),
     *("programme", "programmes", "modules", "flag", "hubs", "hub_symbols", "support", "note"),
     *("own_module", "nearest_module", "core_module", "redundant_with"),
-    *("level", "reference", "within", "adjusted_for", "group", "source", "description"),
+    *(
+        "level",
+        "reference",
+        "within",
+        "adjusted_for",
+        "group",
+        "source",
+        "description",
+        "title",
+        "pattern",
+        "cell",
+    ),
+    "transcription_factors",
 )
 
 

@@ -34,7 +34,7 @@ def analyser_for(simulation: Simulation, settings: Settings, prior: bool = False
     )
     if prior:
         given = replace(given, prior_genes=[simulation.groups[0][i] for i in PRIOR_GENES])
-    return Analyser(prepare(given, settings).data)
+    return Analyser(prepare([given], settings).data)
 
 
 def _reported(trial: Trial, analyser: Analyser, settings: Settings) -> list[list[str]]:

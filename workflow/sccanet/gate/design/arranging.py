@@ -1,5 +1,6 @@
 """The gate's third step: the samples in their design, without gaps or batch effects."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,8 @@ class Arranged:
     samples: Samples
     log: pd.DataFrame  # every sample, in the user's order
     normalisation: Normalisation
+    stretch: np.ndarray | float = 1  # by which joining data sets multiplied the first one's genes
+    groups: Sequence[str] = ()  # the names of those that are compared
 
 
 def described(traits: pd.DataFrame, grouped: Grouped, options: Settings) -> Samples:

@@ -41,7 +41,8 @@ def _check_listing(
     """The sheet may list more samples than the table has, but not a misspelt one."""
     names = sheet.table.iloc[:, sheet.column]
     absent = [n for n, i in zip(sheet.names, sheet.match.positions, strict=True) if i is None and n]
-    absent, unused = ([name for name in own if name not in excluded] for own in (absent, unused))
+    excused = set(excluded)
+    absent, unused = ([name for name in own if name not in excused] for own in (absent, unused))
     refuse_repeats([name for name in grid.header if name in absent], grid.source)
     worded = {grid.header[i] for i in grid.worded} - {grid.header[0]}
     slips = [
@@ -111,7 +112,8 @@ def listed_columns(
     positions = list(columns)
     chosen = [positions[i] for i in sheet.match.positions if i is not None]
     unused = [name for i, name in guessed.items() if i not in chosen]
-    _check_listing(sheet, grid, unused, options["exclude_samples"], remarks)
+    elsewhere = sheet.names if given.is_one_of_several and not unused else []
+    _check_listing(sheet, grid, unused, [*options["exclude_samples"], *elsewhere], remarks)
     name = str(sheet.table.columns[sheet.column])
     if options["sheet_in_order"]:
         first = listed(sheet.table.iloc[0, 1:3])

@@ -166,6 +166,7 @@ def lay_out(given: InputTables, options: Settings, remarks: Remarks) -> Matrix:
     names = roles.gene_names(grid, ids, columns)
     sheet_source = grid.source if given.sheet is None else str(given.sheet.path)
     warn_about_slips(traits, sheet_source, remarks)
+    unmatched += options["exclude_samples"] * given.is_one_of_several
     quantity = grid.header[columns[0]]
     rows = (_ids(grid, ids), *names, roles.decoys(grid, ids))
     return Matrix(grid.source, sheet_source, *rows, values, traits, quantity, unmatched)

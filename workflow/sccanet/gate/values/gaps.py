@@ -40,8 +40,8 @@ def _why_unmeasured(values: np.ndarray, measure: str) -> str:
 
 def settle_zeros(
     values: np.ndarray, scale: str, measure: str, setting: str, remarks: Remarks
-) -> None:
-    """In place. `measure` is a sample's header."""
+) -> str:
+    """In place. Returns the setting that was applied. `measure` is a sample's header."""
     if setting == "auto" and scale == "linear" and (zeros := (values == 0).sum()):
         if why := _why_unmeasured(values, measure):
             what, doubtful = f"{zeros:,} zeros mean not measured", not why.endswith("intensities")
@@ -57,6 +57,7 @@ def settle_zeros(
         values[values == 0] = np.nan
     elif setting == "blank":
         values[np.isnan(values)] = 0
+    return setting.replace("auto", "as_written")
 
 
 def imputed(

@@ -1,7 +1,7 @@
 """The gate's second step: from the numbers as given to normalised logs of the usable samples."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -83,7 +83,7 @@ def measure(matrix: Matrix, options: Settings, remarks: Remarks) -> Measured:
     if not np.isfinite(values).any():
         raise SccanetError(f"{source}: it holds no values. Give a table of numbers.")
     scale = settle_scale(values, options, source, remarks)
-    settle_zeros(values, scale, quantity, options["zeros"], remarks)
+    zeros = settle_zeros(values, scale, quantity, options["zeros"], remarks)
     log = sample_log(values, sorted(traits.index), scale, options, remarks, unmatched)
     if log["used"].sum() < 2:
         check_conditions(log.index[log["used"]].to_numpy(str), sheet_source, remarks)
@@ -93,6 +93,7 @@ def measure(matrix: Matrix, options: Settings, remarks: Remarks) -> Measured:
     values = values[unusable == ""]
     maybe_chosen = len(rows) < CHOSEN_GENES and not INTENSITY.search(quantity)
     normalisation = choose_normalisation(values, scale, maybe_chosen, options["normalise"], remarks)
+    normalisation = replace(normalisation, zeros=np.array(zeros))
     remarks.notes += [normalisation.sentence()] * (scale != "log" or options["normalise"] is True)
     values = normalisation.logs(values)
     return Measured(source, sheet_source, rows, values, traits, log, normalisation)

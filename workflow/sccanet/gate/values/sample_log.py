@@ -46,7 +46,7 @@ def sample_log(
                 "Correct or remove the name."
             )
         log.loc[log.index[found], ["used", "status"]] = [False, "excluded"]
-    if excluded:
+    if excluded := [name for name in excluded if name in names or name not in unmatched]:
         remarks.notes.append(f"Excluded by the config: {listed(excluded)}.")
     action = "It was left out; input.keep_failed: true would keep it."
     if options["keep_failed"]:
