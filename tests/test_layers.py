@@ -18,7 +18,7 @@ ALLOWED = {
     "storage": {"model"},
     "annotation": {"inputs", "model", "storage"},
     "gate": {"inputs", "model", "stats", "annotation"},
-    "describe": BASE | {"stats", "storage", "scca", "annotation"},
+    "describe": BASE | {"stats", "storage", "scca", "annotation", "inputs"},
     "exports": {"storage", "orchestration"},
     "scca": METHOD,
     "multistart": METHOD,

@@ -4,8 +4,8 @@ import pytest
 
 from helpers import experiment
 from sccanet import SccanetError
-from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.prepare import prepare
+from sccanet.gate.reading import read_inputs
 from sccanet.gate.references import match_references
 from sccanet.settings import read_yaml, resolve
 

@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sccanet import SccanetError
-from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.layout.matrix import lay_out
+from sccanet.gate.reading import read_inputs
 from sccanet.inputs import limits
 from sccanet.settings import resolve
 

@@ -9,6 +9,27 @@ TABLE_KEYS = (
     "enrichment",
     "preservation.permutations",
 )
+READING_KEYS = (*DATA_FILES, "input", "cells")  # to read the cells that were not searched
+
+
+rule score_cells:
+    """A share of the single cells' scores. With one share, `describe` does it."""
+    input:
+        **work(data="data.npz", found="multistart/modules.npz"),
+    output:
+        "{run}work/multistart/scores/{share}.npz",
+    log:
+        "{run}logs/score_cells/{share}.log",
+    wildcard_constraints:
+        share=r"\d+",
+    conda:
+        ENVIRONMENT
+    resources:
+        **JOBS.needs("tables"),
+    params:
+        **JOBS.tracking((*READING_KEYS, "grain.cell_jobs"), "describe/cell_scores.py"),
+    script:
+        "../scripts/score_cells.py"
 
 
 rule describe:
@@ -17,6 +38,7 @@ rule describe:
         **GATE,
         **work(rows="rows.npz", references="references.npz", found="{method}/modules.npz"),
         remarks="{run}work/references.json",
+        scores=JOBS.cell_scores,
     output:
         [f"{{run}}{{method}}/{name}" for name in METHOD_FILES if name not in CAPTIONS],
         [captioned(f"{{run}}{{method}}/{n}", caption, "Modules") for n, caption in CAPTIONS.items()],
@@ -28,7 +50,7 @@ rule describe:
     resources:
         **JOBS.needs("tables"),
     params:
-        **JOBS.tracking(TABLE_KEYS, "stats", "describe", "exports", "storage"),
+        **JOBS.tracking(TABLE_KEYS + READING_KEYS, "stats", "describe", "exports", "storage"),
     script:
         "../scripts/describe_method.py"
 

@@ -9,12 +9,14 @@ import pandas as pd
 from sccanet.analyser import Analyser
 from sccanet.annotation.catalogue import Catalogue
 from sccanet.annotation.organism_files import organism_catalogue
+from sccanet.describe.cell_scores import CellScores, score_cells
 from sccanet.describe.gene_tables import filter_table
 from sccanet.describe.method_tables import method_tables
-from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.prepare import Prepared, ask, prepare
+from sccanet.gate.reading import read_inputs, unsearched_counts
 from sccanet.gate.references import match_references
 from sccanet.kernels.parallel import serial_blas
+from sccanet.model.dataset import Dataset
 from sccanet.settings import Settings, resolve
 from sccanet.storage.results import Results
 
@@ -63,12 +65,18 @@ def find_modules(
         references = match_references(data, rows, catalogue, settings, remarks)
         for warning in remarks.warnings:
             warnings.warn(warning, stacklevel=2)
+
+        def scoring(own: Dataset, weights: Any) -> list[CellScores]:
+            return [
+                score_cells(own, weights, unsearched_counts(own, settings, expression, samples))
+            ]
+
         analyser, methods = Analyser(data, threads), {}
         for method in settings["methods"]:
             found = analyser.find(method, settings)
             remarks.notes += [f"{method}: {note}" for note in found.notes]
             methods[method] = method_tables(
-                method, found, data, rows, prepared.samples, references, settings, threads
+                method, found, data, rows, prepared.samples, references, settings, threads, scoring
             )
     logs = (prepared.sample_log, filter_table(rows, data, settings["methods"]))
     return Results(

@@ -17,8 +17,8 @@ from sccanet.annotation.organism_files import organism_catalogue
 from sccanet.errors import SccanetError, listed
 from sccanet.gate.design.arranging import arrange
 from sccanet.gate.design.questions import note_tests, with_questions
-from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.layout.matrix import Matrix, lay_out
+from sccanet.gate.reading import read_inputs
 from sccanet.gate.values.gaps import settle_zeros
 from sccanet.gate.values.measuring import measure, sorted_rows
 from sccanet.gate.values.normalising import choose_normalisation
@@ -55,7 +55,8 @@ def _stored(results: Results | PathLike[str] | str) -> tuple[Results, Scoring]:
         )
         raise SccanetError(
             "These results lack scoring.npz, which earlier releases did not write. Run the "
-            f"analysis again, with the other settings of its run.json: sccanet run {files} --out {folder}"
+            f"analysis again, with the other settings of its run.json: "
+            f"sccanet run {files} --out {folder}"
         )
     return results, results.scoring
 
@@ -152,6 +153,10 @@ def score_samples(
     names = {key: results.settings[key] for key in ("organism", "go_release", "mirror")}
     settings = resolve(names | config, source="score_samples")
     options, (given, *_) = settings["input"], read_inputs(settings, [expression], [samples])
+    if given.cells is not None:
+        raise SccanetError(
+            f"{given.cells.source}: single cells are scored as samples. Set cells.pool."
+        )
     matrix = lay_out(given, options, remarks := given.remarks)
     rows, values = sorted_rows(matrix, remarks)
     rows = annotate(rows, given.annotation, options["symbol_column"], remarks)

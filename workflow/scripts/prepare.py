@@ -1,8 +1,8 @@
 from job import running
 
 import stored
-from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.prepare import prepare
+from sccanet.gate.reading import read_inputs
 from sccanet.orchestration.closing import tell_understood
 from sccanet.settings import DATA_FILES
 from sccanet.storage.atomic import write_json

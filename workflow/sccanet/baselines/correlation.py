@@ -69,4 +69,4 @@ def baseline_modules(
     modules = [group for group in groups if len(group) >= options["min_size"]]
     network = embedded(similarity * strongest_edges(similarity), everything, len(everything))
     notes = [] if modules else ["The cut left no group. See the settings under clustering."]
-    return rank_modules([modules], tables, data.samples, None, network, notes)
+    return rank_modules([modules], tables, data, None, network, notes)

@@ -2,8 +2,8 @@
 
 from sccanet.annotation.organism_files import organism_catalogue
 from sccanet.errors import SccanetError, listed
-from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.prepare import ask, prepare
+from sccanet.gate.reading import read_inputs
 from sccanet.gate.references import match_references
 from sccanet.settings import Settings
 

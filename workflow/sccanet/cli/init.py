@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from sccanet.errors import SccanetError, listed, printable
-from sccanet.gate.layout.input_tables import read_inputs
 from sccanet.gate.layout.matrix import lay_out
 from sccanet.gate.prepare import prepare
+from sccanet.gate.reading import read_inputs
 from sccanet.project import ROOT
 from sccanet.settings import resolve
 from sccanet.storage.atomic import write_text

@@ -7,7 +7,6 @@ from scipy import sparse
 from sccanet.kernels.parallel import run_each
 from sccanet.model.columns import COLUMNS
 from sccanet.model.dataset import SURVEY, Dataset, Rows, Seeds
-from sccanet.model.draws import unit_rows
 from sccanet.model.ranked_modules import RankedModules
 from sccanet.settings import Settings
 
@@ -28,7 +27,7 @@ def gene_table(
     reasons, names = rows.reasons_for(taken), found.module_names()
     nearest, r = np.full(len(z), -1), np.full(len(z), np.nan)
     outside = np.flatnonzero(found.module_of < 0) if weights.shape[0] else np.zeros(0, int)
-    axes = unit_rows(weights @ z).T
+    axes = (weights @ z).T
     for first in range(0, len(outside), GENE_BLOCK):
         genes = outside[first : first + GENE_BLOCK]
         correlations = z[genes] @ axes
@@ -59,6 +58,8 @@ def expansion_table(
 ) -> pd.DataFrame:
     from sccanet.stats.expansion import Expander
 
+    if data.cells is not None:  # its tests would take cell types for independent conditions
+        return pd.DataFrame(columns=COLUMNS["expanded"])
     means, fdr = data.table.means, settings["expansion"]["fdr"]
     expander = Expander(means, fdr)
     additions = {}

@@ -1,6 +1,6 @@
 """The tables that describe a method's modules and programmes."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from sccanet.describe.cell_scores import CellScores, score_table
 from sccanet.describe.gene_tables import expansion_table, gene_table
 from sccanet.describe.programme_tables import holdings, programme_summary
 from sccanet.model.columns import COLUMNS, FOR_BOTH
-from sccanet.model.dataset import Dataset, GeneNames, References, Rows
+from sccanet.model.dataset import Dataset, GeneNames, References, Rows, pair_correlations
 from sccanet.model.ranked_modules import RankedModules
 from sccanet.settings import Settings
 from sccanet.stats.comparison import DIFFERS, compare, groups_to_compare
@@ -25,7 +26,7 @@ from sccanet.storage.results import MethodTables
 
 WEAKEST_LISTED_EDGE = 0.2  # outside the modules
 ISOFORMS = "isoforms or probes of one gene"
-EDGE_BLOCK = 10_000
+MOST_GENE_TESTS = 1_000_000  # beyond that, only the genes of significant modules are listed
 
 
 @dataclass
@@ -126,8 +127,7 @@ def _edges(data: Dataset, z: np.ndarray, found: RankedModules) -> pd.DataFrame:
     kept = np.flatnonzero(((module >= 0) & (pairs.data > 0)) | (pairs.data >= WEAKEST_LISTED_EDGE))
     kept = kept[np.lexsort((pairs.col[kept], pairs.row[kept], -pairs.data[kept]))]
     first, second = pairs.row[kept], pairs.col[kept]
-    blocks = np.array_split(np.arange(len(kept)), len(kept) // EDGE_BLOCK + 1)
-    r = np.concatenate([np.einsum("ij,ij->i", z[first[b]], z[second[b]]) for b in blocks])
+    r = pair_correlations(z, first, second)
     return pd.DataFrame(
         {
             "gene1": data.genes[first],
@@ -158,8 +158,12 @@ def method_tables(
     references: References,
     settings: Settings,
     threads: int = 1,
+    scoring: Callable[[Dataset, sparse.csr_array], list[CellScores]] | None = None,
 ) -> MethodTables:
-    """`everything` and `references` cover all analysed genes, of which the method may take some."""
+    """`everything` and `references` cover all analysed genes, of which the method may take some.
+
+    `scoring` gives the scores of single cells, from the programmes' weights.
+    """
     everything, rows = references.renamed(everything, rows)
     taken, data = everything.taken_by(method), everything.for_method(method)
     all_names = references.names or GeneNames.plain(rows.symbols)
@@ -170,20 +174,28 @@ def method_tables(
     level, modules = settings["significance"]["level"], found.modules()
     credible = [name for name, q in zip(modules, found.q_value, strict=True) if not q > level]
     own, weights = describer.describe(modules, credible)
-    larger, _ = describer.describe(programmes, programmes)
+    larger, programme_weights = describer.describe(programmes, programmes)
     members, held = own.pop("members"), holdings(found)
     members["q_value"] = found.q_value[members["number"]]
     members["stability"] = found.stability[members["row"]]
+    tested = np.isin(found.module_of, np.flatnonzero(~(found.q_value > level)))
+    tested |= len(data.genes) * len(describer.plan.tests) <= MOST_GENE_TESTS
+    if data.cells is not None and scoring is not None and programmes:
+        own["cell_scores"] = score_table(data, scoring(data, programme_weights))
     own |= {
         "modules": members,
         "module_summary": _module_summary(members, found, held.programme_of),
         "edges": _edges(data, describer.z, found),
         "expanded": expansion_table(data, found, references.seeds, settings, threads),
-        "genes": gene_table(rows, taken, describer.z, found, weights).assign(
+        "genes": gene_table(
+            rows, taken, describer.z if data.cells is None else data.cells.loadings, found, weights
+        ).assign(
             transcription_factor=all_names.is_factor,
             description=all_names.descriptions.astype(object),
         ),
-        "gene_traits": gene_significance(data.values, data.genes, data.symbols, describer.plan),
+        "gene_traits": gene_significance(
+            data.values[tested], data.genes[tested], data.symbols[tested], describer.plan
+        ),
         "programme_summary": programme_summary(
             larger["members"],
             larger["enrichment"],
@@ -197,5 +209,8 @@ def method_tables(
         renamed = table.rename(columns={"module": "programme", "module_size": "programme_size"})
         own["programmes" if name == "members" else f"programme_{name}"] = renamed
     return MethodTables(
-        **{name: t if name.endswith("eigengenes") else t[COLUMNS[name]] for name, t in own.items()}
+        **{
+            name: t if name.endswith(("eigengenes", "scores")) else t[COLUMNS[name]]
+            for name, t in own.items()
+        }
     )

@@ -13,7 +13,12 @@ from sccanet.storage.atomic import write_text
 from sccanet.storage.results import MethodTables
 from sccanet.storage.tsv import write_tsv
 
-NOT_IN_WORKBOOK = ("edges", "eigengenes", "gene_traits")  # large, and meant for programs
+NOT_IN_WORKBOOK = (
+    "edges",
+    "eigengenes",
+    "gene_traits",
+    "cell_scores",
+)  # large, and meant for programs
 GRAPHML_TYPES = {"i": "long", "f": "double", "O": "string"}
 
 

@@ -12,6 +12,7 @@ from sccanet.annotation.gene_index import GeneIndex
 from sccanet.annotation.naming import annotate, locate
 from sccanet.errors import SccanetError, listed
 from sccanet.gate.design.arranging import Arranged, arrange
+from sccanet.gate.design.cell_design import arrange_cells
 from sccanet.gate.design.data_sets import data_set_names, joined_data_sets, with_groups
 from sccanet.gate.design.questions import tell_of_tests, with_questions
 from sccanet.gate.layout.input_tables import InputTables
@@ -42,10 +43,12 @@ class Prepared:
         """All but the values and the logs, as plain data."""
         sizes = map(len, (self.data.genes, self.data.samples, self.data.conditions))
         shape = dict(zip(("genes", "samples", "conditions"), sizes, strict=True))
+        cells = self.data.cells
+        counted = {"cells": len(cells.census.names), "cell_values": cells.logs.nnz} if cells else {}
         return asdict(self.remarks) | {
             "scale": self.scale,
             "normalisation": self.normalisation,
-            "shape": shape | {"narrow_genes": int(self.data.shortlisted.sum())},
+            "shape": shape | {"narrow_genes": int(self.data.shortlisted.sum())} | counted,
             "samples": self.samples.as_plain(),
         }
 
@@ -59,19 +62,27 @@ def select_genes(
     measured, table = reasons == "", Replicates(arranged.values, arranged.design.condition_of)
     index = GeneIndex(genes, loci, symbols=symbols) if prior_genes else GeneIndex()
     prior = locate(prior_genes, index, measured, "scca.prior_genes", remarks)[measured]
-    reasons[measured] = filtered = filters.drop_reasons(table, options, prior)
-    kept, most = filtered == "", filters.gene_limits(options["max_genes"])[1]
-    shortlisted = filters.most_variable(table, kept, prior, most)[kept]
+    if (shortlisted := arranged.shortlisted) is None:
+        reasons[measured] = filters.drop_reasons(table, options, prior)
+    kept, most = reasons[measured] == "", filters.gene_limits(options["max_genes"])[1]
+    if shortlisted is None:
+        shortlisted = filters.most_variable(table, kept, prior, most)[kept]
     note = f"Kept {count_genes(reasons, arranged.source)}."
     if not shortlisted.all():
         note += f" Methods other than multistart take the {shortlisted.sum():,} most variable."
-    if not shortlisted.all() or NOT_VARIABLE in filtered:
+    if not shortlisted.all() or NOT_VARIABLE in reasons:
         note += " filter.max_genes sets how many of the most variable genes are kept."
     remarks.notes.append(note)
     names = (genes[reasons == ""], symbols[reasons == ""], arranged.names, arranged.conditions)
     values = np.ascontiguousarray(arranged.values[kept])
     data = Dataset(
-        *names, arranged.design, values, prior[kept], shortlisted, np.array(arranged.groups, str)
+        *names,
+        arranged.design,
+        values,
+        prior[kept],
+        shortlisted,
+        np.array(arranged.groups, str),
+        arranged.cells,
     )
     means, texts = table.means.astype(np.float32), clipped_texts(arranged.rows["description"])
     rows = Rows(genes, symbols, loci, reasons.astype(str), measured, means, texts)
@@ -83,11 +94,14 @@ def select_genes(
     return Prepared(data, rows, arranged.samples, arranged.log, *scale, remarks, scoring)
 
 
-def _arranged(given: InputTables, options: Settings, second: bool = False) -> Arranged:
-    remarks = given.remarks
-    arranged = arrange(
-        measure(lay_out(given, options, remarks), options, remarks), options, remarks
-    )
+def _arranged(given: InputTables, settings: Settings, second: bool = False) -> Arranged:
+    options, remarks = settings["input"], given.remarks
+    if given.cells is not None:
+        arranged = arrange_cells(given.cells, settings, remarks)
+    else:
+        arranged = arrange(
+            measure(lay_out(given, options, remarks), options, remarks), options, remarks
+        )
     quiet = Remarks() if second else remarks
     return replace(
         arranged, rows=annotate(arranged.rows, given.annotation, options["symbol_column"], quiet)
@@ -95,14 +109,19 @@ def _arranged(given: InputTables, options: Settings, second: bool = False) -> Ar
 
 
 def _joined(
-    inputs: list[InputTables], options: Settings, catalogue: Catalogue | None, remarks: Remarks
+    inputs: list[InputTables], settings: Settings, catalogue: Catalogue | None, remarks: Remarks
 ) -> Arranged:
     """Each data set passes the first three steps on its own."""
-    parts = [_arranged(given, options) for given in inputs]
+    if cells := [given.cells.source for given in inputs if given.cells is not None]:
+        raise SccanetError(
+            f"{cells[0]}: single cells cannot be one of several data sets. Put each sample's "
+            "matrix in one folder and give that, or sum the cells with cells.pool."
+        )
+    parts = [_arranged(given, settings) for given in inputs]
     for given, name in zip(inputs, data_set_names([part.source for part in parts]), strict=True):
         remarks.take_over(given.remarks, name)
     known = {name for part in parts for name in part.log["sample"]}
-    if unknown := [name for name in options["exclude_samples"] if name not in known]:
+    if unknown := [name for name in settings["input"]["exclude_samples"] if name not in known]:
         remarks.warnings.append(f"input.exclude_samples: no data set has {listed(unknown)}.")
     return joined_data_sets(parts, catalogue, remarks)
 
@@ -114,7 +133,7 @@ def _check_groups(data: Dataset, column: str | None, remarks: Remarks) -> None:
             f"the group {listed([data.groups[units.argmin()]])} has {units.min()} conditions, "
             f"subjects or independent samples, and a comparison needs {FEWEST_UNITS} in each"
         )
-        if column:
+        if column and data.cells is None:
             raise SccanetError(
                 f"compare.by: {few}. Choose another column, or list that group's samples in "
                 "input.exclude_samples."
@@ -129,11 +148,11 @@ def prepare(
     second: bool = False,
 ) -> Prepared:
     """The `catalogue` translates between data sets. A `second` one only borrows the annotation."""
-    options, column = settings["input"], settings["compare"]["by"]
+    column = settings["compare"]["by"]
     if len(inputs) == 1:
-        remarks, arranged = inputs[0].remarks, _arranged(inputs[0], options, second)
+        remarks, arranged = inputs[0].remarks, _arranged(inputs[0], settings, second)
     else:
-        arranged = _joined(inputs, options, catalogue, remarks := Remarks())
+        arranged = _joined(inputs, settings, catalogue, remarks := Remarks())
     prepared = select_genes(
         with_groups(arranged, column), inputs[0].prior_genes, settings["filter"], remarks
     )

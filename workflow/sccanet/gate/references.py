@@ -15,7 +15,7 @@ from sccanet.inputs.annotation import read_gene_list
 from sccanet.inputs.encodings import Decoder
 from sccanet.model.dataset import Dataset, References, Rows, SecondData, Seeds
 from sccanet.remarks import Remarks
-from sccanet.settings import BASELINES, Settings, resolve
+from sccanet.settings import BASELINES, Settings, as_in_paper, resolve
 
 MOST_BASELINE_GENES = 10_000
 
@@ -31,10 +31,10 @@ def _second_data(
     rows: Rows, catalogue: Catalogue | None, settings: Settings, remarks: Remarks
 ) -> SecondData:
     """The second data set passes the same gate, with the default rules and no limit on genes."""
-    from sccanet.gate.layout.input_tables import (
+    from sccanet.gate.prepare import prepare
+    from sccanet.gate.reading import (
         read_inputs,  # these load pandas, which most runs can skip here
     )
-    from sccanet.gate.prepare import prepare
 
     files = {key: settings["preservation"][key] for key in ("expression", "samples")}
     shared = {
@@ -59,6 +59,18 @@ def _second_data(
     return SecondData(matched, means[[max(found[gene], key=level.__getitem__) for gene in matched]])
 
 
+def _check_cells(settings: Settings, remarks: Remarks) -> None:
+    drawing = [m for m in settings["methods"] if m in BASELINES]
+    drawing += ["scca.observations: one_replicate"] * as_in_paper(settings["scca"])
+    if drawing:
+        raise SccanetError(
+            f"{drawing[0]} needs conditions with replicates, which single cells are not. Take it "
+            "out, or sum the cells to samples with cells.pool."
+        )
+    if settings["expansion"]["seed_genes"]:
+        remarks.warnings.append("Seed genes are not grown in single cells. See their programmes.")
+
+
 def _check_methods(methods: list[str], genes: int) -> None:
     if "module.hybrid" in methods and find_spec("dynamicTreeCut") is None:
         raise SccanetError("module.hybrid needs one more package: pip install dynamicTreeCut")
@@ -73,6 +85,8 @@ def match_references(
     data: Dataset, rows: Rows, catalogue: Catalogue | None, settings: Settings, remarks: Remarks
 ) -> References:
     _check_methods(settings["methods"], int(data.shortlisted.sum()))
+    if data.cells is not None:
+        _check_cells(settings, remarks)
     decoder, seeds = Decoder(settings["input"]["encoding"]), settings["expansion"]["seed_genes"]
     names, sets = names_and_sets(rows, catalogue, settings, decoder, remarks)
     rows = replace(rows, symbols=names.symbols)

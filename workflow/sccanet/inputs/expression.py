@@ -7,9 +7,7 @@ from pathlib import Path
 
 from sccanet.errors import SccanetError
 from sccanet.inputs.encodings import Decoder
-from sccanet.inputs.files import HDF5, peek
 from sccanet.inputs.grid import Grid, grid_from_table
-from sccanet.inputs.h5ad import read_h5ad
 from sccanet.inputs.numbers import is_missing, looks_numeric
 from sccanet.inputs.table import ID_HEADERS, Cells, column_key, read_cells, table_from
 from sccanet.settings import Settings
@@ -61,8 +59,6 @@ def _geo_samples(preamble: list[list[str]], samples: int) -> dict[str, list[str]
 
 
 def read_grid(path: Path, options: Settings, decoder: Decoder) -> Grid:
-    if peek(path).startswith(HDF5):
-        return read_h5ad(path, options["layer"])
     cells = read_cells(path, decoder, options["worksheet"], is_matrix=True)
     start = list(islice(cells.rows, 2))
     if len(start) == 2 and start[0][1][0] in ("#1.2", "#1.3"):

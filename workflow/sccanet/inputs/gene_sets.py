@@ -62,7 +62,7 @@ def _goslim(cells: list[str]) -> Line:
     return Line(cells[5], cells[4], [Gene(cells[0])], cells[9], cells[3])
 
 
-def read_rows(path: Path, decoder: Decoder) -> Iterator[Row]:
+def read_rows(path: Path, decoder: Decoder) -> Iterable[Row]:
     return read_cells(path, decoder, one_line_each=True).rows
 
 

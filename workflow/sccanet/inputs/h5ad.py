@@ -1,4 +1,4 @@
-"""AnnData files, in which samples are rows and genes are columns."""
+"""Opening AnnData files, in which samples or cells are rows and genes are columns."""
 
 import io
 import warnings
@@ -8,15 +8,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from sccanet.errors import SccanetError, listed
 from sccanet.inputs.files import HDF5, first_bytes, unpacked
-from sccanet.inputs.grid import Grid, labelled_grid
-from sccanet.inputs.limits import check_shape
 
 
-def _as_text(frame: Any) -> dict[str, list[str]]:
+def as_text(frame: Any) -> dict[str, list[str]]:
     cells = frame.astype(object).where(frame.notna(), "")
     return {str(name): [str(cell) for cell in column] for name, column in cells.items()}
 
@@ -65,19 +61,3 @@ def matrix_place(path: Path | str, places: dict[str, str], layer: str | None) ->
             f"{listed(places) or 'none'}."
         )
     return place
-
-
-def read_h5ad(path: Path, layer: str | None) -> Grid:
-    with opened_hdf5(path) as file:
-        from anndata.io import read_elem
-
-        place = matrix_place(path, matrix_places(file), layer)
-        samples = read_elem(file["obs"])
-        genes = read_elem(file["raw/var" if place == "raw/X" else "var"])
-        check_shape(path, len(samples), len(genes))
-        values = read_elem(file[place])
-    dense = np.asarray(values.toarray() if hasattr(values, "toarray") else values, float)
-    about_genes = {"": [str(name) for name in genes.index]} | _as_text(genes)
-    grid = labelled_grid(str(path), about_genes, list(samples.index), dense.T)
-    grid.about_samples = _as_text(samples)
-    return grid

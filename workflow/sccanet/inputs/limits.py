@@ -6,7 +6,7 @@ from pathlib import Path
 from sccanet.errors import SccanetError
 
 MOST_GENES = 250_000
-MOST_SAMPLES = 10_000
+MOST_SAMPLES, MOST_CELLS = 10_000, 2_000_000
 MOST_VALUES = 300_000_000
 MOST_BYTES = 4 * 2**30  # unpacked
 MOST_LINES = 30_000_000  # of a file that is no expression table
@@ -17,11 +17,11 @@ CLUTTER = 10_000  # lines or fields beyond the limits, for titles, comments and 
 def check_shape(path: Path | str, rows: int, columns: int) -> None:
     """Genes may be on either axis."""
     long, short = max(rows, columns), min(rows, columns)
-    if long > MOST_GENES or short > MOST_SAMPLES or long * short > MOST_VALUES:
+    if long > MOST_GENES or long * short > MOST_VALUES:
         raise SccanetError(
             f"{path}: the table reaches {rows:,} × {columns:,} values. The limits are "
-            f"{MOST_GENES:,} genes, {MOST_SAMPLES:,} samples and {MOST_VALUES:,} values. Sum "
-            "transcripts to genes or cells to samples, or keep a subset."
+            f"{MOST_GENES:,} genes and {MOST_VALUES:,} values. Sum transcripts to genes, give "
+            "single cells as h5ad, or keep a subset."
         )
 
 

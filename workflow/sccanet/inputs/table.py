@@ -36,7 +36,7 @@ class Cells:
     """The rows of a file that are not empty, with their cells trimmed."""
 
     path: Path | str
-    rows: Iterator[Row]
+    rows: Iterable[Row]
     delimiter: str  # "" in a workbook
     preamble: list[list[str]] = field(default_factory=list)  # a GEO file's lines before its table
 
@@ -242,7 +242,7 @@ def table_from(
     cells: Cells, known: Collection[str] = (), strict: bool = False, header_at: int | None = None
 ) -> Table:
     """`known` names help to find the header. If `strict`, a short line of text is an error."""
-    path, rows, delimiter = cells.path, cells.rows, cells.delimiter
+    path, rows, delimiter = cells.path, iter(cells.rows), cells.delimiter
     preview, position = list(islice(rows, PREVIEW)), header_at or 0
     if preview and header_at is None:
         preview = _respaced(preview)

@@ -16,6 +16,7 @@ _LINES = {
     "p_value p_adjusted genes symbols redundant_with source",
     "preservation": "module shared_genes correlation z_score p_value p_adjusted note",
     "comparison": "module group correlation p_value p_adjusted pattern",
+    "cell_scores": "cell",
     "programmes": "programme gene symbol membership sign transcription_factor description",
     "programme_summary": "programme size hubs hub_symbols modules term name p_adjusted "
     "variance_explained core_module support supported title transcription_factors",

@@ -3,17 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
+from sccanet.model.cells import Cells
 from sccanet.model.design import Design
 from sccanet.model.draws import Replicates
 from sccanet.model.whitening import standardised_within
 
 SURVEY = "multistart"  # the one method that takes all genes by default
-LONGEST_TEXT = 90
+LONGEST_TEXT, PAIRS_AT_ONCE = 90, 10_000
 NOT_VARIABLE = "not among the most variable"
 
 
@@ -41,17 +42,22 @@ class Dataset:
     prior: np.ndarray  # whether each gene is a known pathway gene
     shortlisted: np.ndarray  # whether scca and the comparison methods take the gene too
     groups: np.ndarray = field(default_factory=_no_texts)  # the names of those that are compared
+    cells: Cells | None = None  # with them, a sample is the mean of one sample's cells of one type
 
     @cached_property
     def table(self) -> Replicates:
         return Replicates(self.values, self.design.condition_of)
 
-    def observations(self) -> np.ndarray:
+    def observations(self) -> Any:
         """Genes × observations, whose dot products are the correlations that modules rest on."""
+        if self.cells is not None:
+            return self.cells.profiles
         return standardised_within(self.values, self.design.stratum_of, self.design.weight_of)
 
     def centre_and_spread(self) -> tuple[np.ndarray, np.ndarray]:
         """Each gene's mean, and its standard deviation within the strata."""
+        if (cells := self.cells) is not None:
+            return cells.logs.mean(axis=1), cells.profiles.length / (len(cells.searched) - 1) ** 0.5
         strata = self.design.stratum_of
         parts = (self.values[:, strata == own] for own in range(strata.max() + 1))
         squares = sum(part.var(axis=1) * part.shape[1] for part in parts)
@@ -71,7 +77,8 @@ class Dataset:
         if (taken := self.taken_by(method)).all():
             return self
         names = ("genes", "symbols", "values", "prior", "shortlisted")
-        return replace(self, **{name: getattr(self, name)[taken] for name in names})
+        own = {name: getattr(self, name)[taken] for name in names}
+        return replace(self, **own, cells=self.cells and self.cells.among(taken))
 
 
 @dataclass(frozen=True)
@@ -175,3 +182,11 @@ class References:
             own = taken[second.genes]
             second = SecondData((np.cumsum(taken) - 1)[second.genes[own]], second.means[own])
         return replace(self, gene_sets=sets, second=second)
+
+
+def pair_correlations(z: Any, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """`z` is what Dataset.observations gives."""
+    if not isinstance(z, np.ndarray):
+        return z.correlations(first, second)
+    blocks = np.array_split(np.arange(len(first)), len(first) // PAIRS_AT_ONCE + 1)
+    return np.concatenate([np.einsum("ij,ij->i", z[first[b]], z[second[b]]) for b in blocks])

@@ -10,7 +10,7 @@ AS_THEY_ARE = "The values were used as they are."
 
 @dataclass(frozen=True)
 class Normalisation:
-    scale: np.ndarray  # counts, linear or log
+    scale: np.ndarray  # counts, linear, log or cells
     method: np.ndarray  # one of the above, or "" if the samples are not normalised
     offset: np.ndarray  # added before the logarithm
     reference: np.ndarray  # each row's typical value, or NaN where it is no reference gene
@@ -42,6 +42,8 @@ class Normalisation:
 
     def sentence(self) -> str:
         method = str(self.method)
+        if self.scale == "cells":
+            return "Counts became log(1 + count / relative depth), less a cubic in log depth."
         if self.scale == "log":
             return f"The samples were shifted to level {method}." if method else AS_THEY_ARE
         if method == BY_TOTALS:

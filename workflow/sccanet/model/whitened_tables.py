@@ -1,14 +1,17 @@
 """The tables that the searches run on: the data first, then its null tables."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from sccanet.model.cells import Cells
 from sccanet.model.dataset import SURVEY, Dataset
 from sccanet.model.draws import stream, unit_rows
 from sccanet.model.nulls import null_profiles
-from sccanet.model.whitening import effective_dimensions, partial_whitening
+from sccanet.model.whitening import RIDGE_GENES, effective_dimensions, partial_whitening
 from sccanet.settings import null_table_count
 
 COPY_DISTANCE = 0.005  # 1 − r after whitening, which magnifies the noise that copies share
@@ -17,11 +20,44 @@ COPY_CHANCE = 0.01  # in few dimensions, copies must be closer than chance bring
 
 
 @dataclass(frozen=True)
+class CellAxes:
+    """For single cells, the search runs on each table's principal axes."""
+
+    loadings: np.ndarray  # tables × genes × axes
+    axes: np.ndarray  # tables × cells × axes
+    variance: np.ndarray  # tables × axes, over all analysed genes
+    seed: np.ndarray  # from which the null tables' cells can be drawn again
+
+    def among(self, taken: np.ndarray) -> "CellAxes":
+        return CellAxes(self.loadings[:, taken], self.axes, self.variance, self.seed)
+
+    def whitened(self) -> tuple[np.ndarray, np.ndarray]:
+        fading = 1 + np.linspace(0, 1, self.variance.shape[1]) ** 2  # later axes are mostly noise
+        damping = (self.variance + RIDGE_GENES) ** -0.5 / fading
+        return np.diag(damping[0]), unit_rows(self.loadings * damping[:, None]).astype(np.float32)
+
+
+def cell_axes(
+    cells: Cells, null_tables: int | str, seed: int, each: Callable[..., Any] = map
+) -> CellAxes:
+    """`each` maps a function over the null tables."""
+
+    def components(table: int) -> tuple[np.ndarray, np.ndarray]:
+        return cells.null_profiles(seed, table).components(stream(seed, "axes", table))
+
+    count = null_table_count(len(cells.number), len(cells.searched), null_tables)
+    parts = [(cells.loadings, cells.axes), *each(components, range(1, 1 + count))]
+    loadings, axes = (np.array(own) for own in zip(*parts, strict=True))
+    return CellAxes(loadings, axes, np.square(loadings).sum(axis=1), np.array(seed))
+
+
+@dataclass(frozen=True)
 class WhitenedTables:
     whitening: np.ndarray  # samples × axes; it serves all tables, as they have one scatter
     profiles: np.ndarray  # tables × genes × axes: float32 rows of unit length
     neighbours: np.ndarray  # tables × genes × places, as kernels/neighbours.py lays them out
     similarity: np.ndarray  # each neighbour's correlation with its gene
+    cells: CellAxes | None = None
 
     def __len__(self) -> int:
         return len(self.profiles)
@@ -42,6 +78,8 @@ class WhitenedTables:
 
     def values(self, table: int) -> np.ndarray:
         """Genes × samples with the whitening undone, up to each gene's mean and scale."""
+        if self.cells is not None:
+            return self.cells.loadings[table]
         return self.profiles[table] @ np.linalg.pinv(self.whitening)
 
     def originals(self, table: int) -> np.ndarray:

@@ -80,7 +80,7 @@ def multistart_modules(
     found = rank_modules(
         [grouping for grouping, *_ in clustered],
         tables,
-        data.samples,
+        data,
         stability(modules, reruns, len(data.genes)),
         _reported_network(networks, modules),
         [] if modules else [NO_MODULES],

@@ -91,9 +91,16 @@ def _grown(tables: WhitenedTables, core: np.ndarray) -> np.ndarray:
 def find_programmes(data: Dataset, tables: WhitenedTables, found: RankedModules) -> Programmes:
     modules = list(found.modules().values())[: np.count_nonzero(found.flags == "")]
     order = np.argsort(-_promise(tables, modules), kind="stable")
-    search = (data.centre_and_spread()[1] ** 2, len(np.unique(data.design.block_of)))
+    if data.cells is None:
+        z, search = (
+            data.observations(),
+            (data.centre_and_spread()[1] ** 2, len(np.unique(data.design.block_of))),
+        )
+    else:
+        axes = data.cells.loadings
+        z, search = unit_rows(axes), (np.square(axes).sum(axis=1), axes.shape[1])
     candidates = chain(
-        ((-1, genes) for genes in _responses(data.observations(), *search)),
+        ((-1, genes) for genes in _responses(z, *search)),
         ((core, _grown(tables, modules[core])) for core in order),
     )
     inside = np.zeros((len(data.genes), MOST_PROGRAMMES), bool)

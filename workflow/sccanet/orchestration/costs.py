@@ -12,6 +12,7 @@ from sccanet.settings import Settings, as_in_paper, null_table_count, stage_grid
 
 BASE_MB, BASE_MINUTES = 600, 5  # imports, and compiling the kernels on a new type of node
 TIME_MARGIN = 3
+STREAMED_MB = 16_000
 WARD_MB = 400  # the dense matrices among the clustered genes
 
 
@@ -21,6 +22,8 @@ class Shape:
     samples: int = 60
     conditions: int = 20
     narrow_genes: int = 0  # those that scca takes, if they are fewer
+    cells: int = 0
+    cell_values: int = 0  # that are not zero, among the searched cells
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,8 @@ def reading_cost(paths: list[str]) -> Cost:
     packed = (".gz", ".bz2", ".xz", ".zip", ".xlsx", ".h5ad")
     files = [f for path in map(Path, paths) for f in (path, *path.rglob("*")) if f.is_file()]
     megabytes = sum(f.stat().st_size * (6 if f.suffix in packed else 1) for f in files) / 1e6
-    return Cost(15 * megabytes, megabytes)
+    streamed = any(f.suffix in (".h5ad", ".h5") for f in files)  # cells come a block at a time
+    return Cost(min(15 * megabytes, STREAMED_MB) if streamed else 15 * megabytes, megabytes)
 
 
 def _search_costs(shape: Shape, settings: Settings) -> dict[str, Cost]:
@@ -95,4 +99,8 @@ def step_cost(step: str, shape: Shape, settings: Settings) -> Cost:
         "modules": Cost(WARD_MB + held_mb + 3 * table_mb, tables * p * (1e-4 + p * m * 1e-11)),
         "tables": Cost(held_mb + 6 * table_mb, p * p * (n + 100) * 2e-10 + p * 1e-3),
     }
-    return (survey | _search_costs(shape, settings))[step]
+    own = (survey | _search_costs(shape, settings))[step]
+    cells_mb = (60 * shape.cell_values + 2000 * shape.cells) / 1e6
+    return Cost(
+        own.megabytes + cells_mb, own.seconds + shape.cell_values * 4e-6 + shape.cells * 1e-3
+    )

@@ -132,6 +132,11 @@ class Jobs:
         blocks = range(len(grain.round_blocks(self.runs[wildcards.run])))
         return [f"{wildcards.run}work/multistart/fits/b{block}.npz" for block in blocks]
 
+    def cell_scores(self, wildcards: Any) -> list[str]:
+        jobs = self.runs[wildcards.run]["grain"]["cell_jobs"]
+        shares = range(jobs if jobs > 1 and wildcards.method == "multistart" else 0)
+        return [f"{wildcards.run}work/multistart/scores/{share}.npz" for share in shares]
+
     def selections(self, wildcards: Any) -> list[str]:
         stages = range(1, len(stage_grids(self.runs[wildcards.run]["scca"])) + 1)
         return [f"{STAGE.format(run=wildcards.run, stage=s)}selection.npz" for s in stages]

@@ -131,7 +131,7 @@ def scca_modules(
     return rank_modules(
         [grouping for grouping, _ in found],
         tables,
-        data.samples,
+        data,
         stabilities,
         _network(stages, modules),
         _notes(stages, modules),

@@ -147,6 +147,8 @@ def compare(
 
 def groups_to_compare(data: Dataset) -> Groups:
     """Subjects are the units if they repeat and there are enough. Otherwise the design's are."""
+    if data.cells is not None:
+        return Groups(data.groups, data.cells.group_of, data.cells.sample_of, ranked=False)
     names, group_of, subject_of = data.groups, data.design.group_of, data.design.subject_of
     by_subject = Groups(names, group_of, subject_of)
     repeated = len(np.unique(subject_of)) < len(subject_of)

@@ -45,3 +45,13 @@ def relation_evidence(rows: np.ndarray, genes: int, dimensions: float) -> np.nda
 def best_evidence(rows: np.ndarray, genes: int, dimensions: float) -> np.ndarray:
     scores = (score(rows, genes, dimensions) for score in (factor_evidence, relation_evidence))
     return np.maximum(*scores)
+
+
+def spread_evidence(rows: np.ndarray) -> np.ndarray:
+    """For sparse counts: the genes' summed products over their standard error among the cells.
+
+    Unlike a likelihood, it stays small if only a few cells make the correlation.
+    """
+    weights = np.linalg.eigh(rows @ rows.mT)[1][..., None, :, -1]
+    products = (np.square(weights @ rows) - np.square(weights) @ np.square(rows))[..., 0, :]
+    return products.sum(axis=-1) / np.linalg.norm(products, axis=-1).clip(1e-30)

@@ -14,6 +14,11 @@ def _q_values(expected_false: np.ndarray, order: np.ndarray) -> np.ndarray:
 
 
 def benjamini_hochberg(p_values: np.ndarray) -> np.ndarray:
+    """A missing p-value counts as no test."""
+    if not (known := np.isfinite(p_values)).all():
+        q = np.full(len(p_values), np.nan)
+        q[known] = benjamini_hochberg(p_values[known])
+        return q
     return _q_values(p_values * len(p_values), np.argsort(p_values, kind="stable"))
 
 

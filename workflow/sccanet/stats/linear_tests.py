@@ -56,6 +56,7 @@ class Test:
     within: str = ""  # the cell type to which it is confined
     contrasts: list[Contrast] = field(default_factory=list)
     is_listed: bool = True  # or it serves only its contrasts
+    has_noise: bool = True  # without replicates there is none, and so no p-value
 
     @property
     def freedom(self) -> int:
@@ -107,11 +108,12 @@ def _notes(
 def f_test(test: Test, y: np.ndarray, brief: bool = False) -> Columns:
     """`y` is units × profiles. The effect is a partial correlation, or a partial R²."""
     own, rank = residuals(y, test.nuisance), test.terms.shape[1]
+    freedom = test.freedom if test.has_noise else np.nan
     scores, noise = test.terms.T @ own, _squares(residuals(y, test.full))
     explained = _squares(scores)
     noise = np.maximum(noise, 1e-15 * explained + 1e-300)
-    p = fdtrc(rank, test.freedom, explained / rank / (noise / test.freedom))
-    share = explained / (explained + noise)
+    p = fdtrc(rank, freedom, explained / rank / (noise / freedom))
+    share = explained / (explained + noise) * (1 if test.freedom else np.nan)
     effect = np.sqrt(share) * np.sign(scores[0]) if test.levels is None else share
     if brief:
         return {"effect": effect, "p_value": p}
@@ -145,4 +147,5 @@ def t_test(test: Test, contrast: Contrast, y: np.ndarray, variance: np.ndarray) 
 
 
 def noise_variance(test: Test, y: np.ndarray) -> np.ndarray:
-    return (_squares(residuals(y, test.full)) / test.freedom).clip(1e-300)
+    freedom = test.freedom if test.has_noise else np.nan
+    return (_squares(residuals(y, test.full)) / freedom).clip(1e-300)

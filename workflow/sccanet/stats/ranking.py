@@ -6,12 +6,14 @@ from math import exp, log
 import numpy as np
 from scipy import sparse
 
+from sccanet.model.cells import Cells
+from sccanet.model.dataset import Dataset
 from sccanet.model.draws import unit_rows
 from sccanet.model.groups import Grouping, stacks
 from sccanet.model.ranked_modules import RankedModules
-from sccanet.model.whitened_tables import WhitenedTables
+from sccanet.model.whitened_tables import CellAxes, WhitenedTables
 from sccanet.model.whitening import first_axis
-from sccanet.stats.evidence import best_evidence
+from sccanet.stats.evidence import best_evidence, spread_evidence
 from sccanet.stats.fdr import null_q_values
 
 FEWEST_MEASUREMENTS = 3
@@ -62,6 +64,18 @@ def module_evidence(
     return evidence, np.where(evidence > 0, -1, np.where(even_on < 0, plain_on, even_on))
 
 
+def cell_evidence(cells: Cells, axes: CellAxes, table: int, modules: Grouping) -> np.ndarray:
+    """On the cells themselves, with the searched axes damped to the level of the last."""
+    z = cells.null_profiles(int(axes.seed), table) if table else cells.profiles
+    variance, evidence = axes.variance[table], np.zeros(len(modules))
+    excess = axes.loadings[table] * (1 - np.sqrt(variance[-1] / variance))
+    for positions, genes in stacks(modules):
+        rows = z[genes]
+        rows -= (excess[genes.ravel()] @ axes.axes[table].T).reshape(rows.shape)
+        evidence[positions] = spread_evidence(unit_rows(rows))
+    return evidence
+
+
 def _flags(
     tables: WhitenedTables, table: int, modules: Grouping, rests_on: np.ndarray, samples: np.ndarray
 ) -> np.ndarray:
@@ -76,7 +90,7 @@ def _flags(
 def rank_modules(
     groupings: Sequence[Grouping],
     tables: WhitenedTables,
-    samples: np.ndarray,
+    data: Dataset,
     stabilities: Sequence[np.ndarray] | None,
     network: sparse.csr_array,
     notes: Sequence[str] = (),
@@ -84,8 +98,12 @@ def rank_modules(
     """Score the groups of the data (first) against those of the null tables (the rest)."""
     scored = []
     for table, modules in enumerate(groupings):
+        if data.cells is not None and tables.cells is not None:
+            scores = cell_evidence(data.cells, tables.cells, table, modules)
+            scored.append((scores, np.full(len(modules), "")))
+            continue
         scores, rests_on = module_evidence(tables, table, modules)
-        scored.append((scores, _flags(tables, table, modules, rests_on, samples)))
+        scored.append((scores, _flags(tables, table, modules, rests_on, data.samples)))
     (evidence, flags), *nulls = scored
     null = np.concatenate([np.zeros(0), *(scores[flagged == ""] for scores, flagged in nulls)])
     q = np.full(len(evidence), 1.0 if nulls else np.nan)

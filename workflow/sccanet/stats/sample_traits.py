@@ -12,6 +12,7 @@ from sccanet.stats.trait_models import Sheet
 from sccanet.stats.trait_plans import Plan, plan_survival, plan_tests
 
 DATA_SET = "data set"  # the trait that several data sets get. Every test is given it.
+CELL_TYPE = "cell type"  # the trait that single cells get. Every test is within one.
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Samples:
     subject: str | None  # the trait that names the subjects
     batches: list[str]  # the traits that are, or look like, batches
     questions: Questions = field(default_factory=Questions)
+    cells: str = ""  # for single cells: replicated, or unreplicated
 
     def in_order(self, names: pd.Index) -> Self:
         order = names[names.isin(self.conditions.index)]
@@ -39,11 +41,29 @@ class Samples:
 
     def plan_tests(self, names: np.ndarray, design: Design) -> Plan:
         """`names` are the design's samples."""
+        if not self.cells:
+            return self._planned(names, design)
+        plan, types = Plan(), self.traits[CELL_TYPE][names].to_numpy()
+        for cell_type in dict.fromkeys(types):
+            rows = np.flatnonzero(types == cell_type)
+            own = replace(
+                Design.of_conditions(np.arange(len(rows))), subject_of=design.subject_of[rows]
+            )
+            within = cell_type if len(set(types)) > 1 else ""
+            plan.take_over(
+                self._planned(names[rows], own), rows, within, self.cells == "replicated"
+            )
+        return plan
+
+    def _planned(self, names: np.ndarray, design: Design) -> Plan:
         asked = self.questions
         levels = {n: ordered_levels(own, asked.reference.get(n)) for n, own in self.traits.items()}
         given = [DATA_SET] * bool(len(design.data_set_of))
         sheet = Sheet(self.traits.loc[names], design, [*given, *asked.adjust], levels)
-        plan = plan_tests(sheet, self.subject, self.batches, [*given, *asked.survival[:2]])
+        skipped = [*given, *asked.survival[:2], *[CELL_TYPE] * bool(self.cells)]
+        plan = plan_tests(
+            sheet, self.subject, self.batches, skipped, effects_alone=bool(self.cells)
+        )
         if asked.survival:
             time, event, value = asked.survival
             plan.survival.append(plan_survival(sheet, time, self.traits[event] == value))

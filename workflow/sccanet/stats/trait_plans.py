@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from sccanet.stats.trait_columns import (
 )
 from sccanet.stats.trait_models import Sheet, level_contrasts, span
 
+FEW_SAMPLES = 12
 MOSTLY_BETWEEN = 0.5
 TOO_FEW = "too few conditions or subjects share a value"
 NOTHING_LEFT = "it cannot be told apart from the other effects"
@@ -32,6 +34,25 @@ class Plan:
     tests: list[Test] = field(default_factory=list)
     untested: dict[str, str] = field(default_factory=dict)  # with the reason
     survival: list[SurvivalTest] = field(default_factory=list)
+
+    def take_over(self, part: "Plan", rows: np.ndarray, within: str, replicated: bool) -> None:
+        """Add the tests of some `rows`. Without replicates, they keep only their effects."""
+
+        def moved(test: Any) -> Any:
+            return replace(
+                test, units=replace(test.units, rows=rows[test.units.rows]), within=within
+            )
+
+        self.tests += [
+            replace(moved(t), has_noise=replicated and t.freedom > 0) for t in part.tests
+        ]
+        self.survival += [
+            moved(test) for test in part.survival if replicated and test.died.sum() > 1
+        ]
+        tested = {test.trait for test in self.tests}
+        self.untested = {
+            n: why for n, why in (self.untested | part.untested).items() if n not in tested
+        }
 
 
 @dataclass(frozen=True)
@@ -113,7 +134,7 @@ class _Single:
                 yield self._between("", blocks)
 
 
-def _why_untested(sheet: Sheet, name: str, subject: str) -> str:
+def _why_untested(sheet: Sheet, name: str, subject: str, effects_alone: bool) -> str:
     trait = sheet.traits[name].iloc[sheet.rows(name)]
     words, distinct = as_numbers(trait) is None, trait.nunique() == trait.count()
     if trait.nunique() < 2:
@@ -124,7 +145,11 @@ def _why_untested(sheet: Sheet, name: str, subject: str) -> str:
         return "it numbers the replicates"
     if distinct and not words and NUMBERING.fullmatch(name):
         return "it numbers the samples"
-    return "it differs for every sample" if words and distinct else ""
+    return (
+        "it differs for every sample"
+        if words and distinct and not (effects_alone and len(trait) <= FEW_SAMPLES)
+        else ""
+    )
 
 
 def _planned(sheet: Sheet, name: str, subject: str, factors: list[str]) -> Iterator[Test]:
@@ -138,10 +163,15 @@ def _planned(sheet: Sheet, name: str, subject: str, factors: list[str]) -> Itera
 
 
 def plan_tests(
-    sheet: Sheet, subject: str | None, batches: Sequence[str], skipped: Sequence[str] = ()
+    sheet: Sheet,
+    subject: str | None,
+    batches: Sequence[str],
+    skipped: Sequence[str] = (),
+    effects_alone: bool = False,
 ) -> Plan:
+    """With `effects_alone`, a trait is kept even if no degree of freedom is left for its noise."""
     subject, names = subject or "", [name for name in sheet.traits if name not in skipped]
-    reasons = {name: _why_untested(sheet, name, subject) for name in names}
+    reasons = {name: _why_untested(sheet, name, subject, effects_alone) for name in names}
     names = [name for name in names if not reasons[name]]
     unfit = {subject, *batches, *["condition"] * shared(sheet.design.condition_of)}
     candidates = sheet.traits[[name for name in names if name not in unfit]]
@@ -150,7 +180,7 @@ def plan_tests(
     tests += [test for name in names for test in _planned(sheet, name, subject, factors)]
     for test in tests:
         reasons[test.trait] = TOO_FEW if test.terms.size else NOTHING_LEFT
-    tests = [test for test in tests if test.terms.size and test.freedom > 0]
+    tests = [test for test in tests if test.terms.size and (test.freedom > 0 or effects_alone)]
     tested = {test.trait for test in tests if test.is_listed}
     return Plan(tests, {name: why for name, why in reasons.items() if name not in tested})
 

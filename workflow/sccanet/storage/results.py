@@ -53,6 +53,7 @@ class MethodTables:
     gene_traits: pd.DataFrame = _empty("gene_traits")
     comparison: pd.DataFrame = _empty("comparison")
     programme_comparison: pd.DataFrame = _empty("programme_comparison")
+    cell_scores: pd.DataFrame = _empty("cell_scores")
 
     @classmethod
     def read(

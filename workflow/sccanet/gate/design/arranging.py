@@ -13,6 +13,7 @@ from sccanet.gate.design.subjects import occasions
 from sccanet.gate.values.gaps import imputed
 from sccanet.gate.values.measuring import Measured
 from sccanet.gate.values.sample_log import check_conditions, flag_outliers, logged_conditions
+from sccanet.model.cells import Cells
 from sccanet.model.design import Design, shared
 from sccanet.model.normalisation import Normalisation
 from sccanet.remarks import Remarks
@@ -33,6 +34,8 @@ class Arranged:
     normalisation: Normalisation
     stretch: np.ndarray | float = 1  # by which joining data sets multiplied the first one's genes
     groups: Sequence[str] = ()  # the names of those that are compared
+    cells: Cells | None = None
+    shortlisted: np.ndarray | None = None  # cells choose their genes themselves
 
 
 def described(traits: pd.DataFrame, grouped: Grouped, options: Settings) -> Samples:

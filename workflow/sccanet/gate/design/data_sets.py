@@ -148,7 +148,7 @@ def joined_data_sets(
 def with_groups(arranged: Arranged, column: str | None) -> Arranged:
     """Without a column, the groups are the data sets."""
     traits = arranged.samples.traits
-    if not column and not len(arranged.design.data_set_of):
+    if arranged.cells is not None or not (column or len(arranged.design.data_set_of)):
         return arranged
     if column and column.casefold() == "condition" and "condition in the sheet" in traits:
         column = "condition in the sheet"

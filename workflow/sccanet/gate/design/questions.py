@@ -175,4 +175,5 @@ def with_questions(samples: Samples, options: Settings, remarks: Remarks) -> Sam
 def tell_of_tests(samples: Samples, data: Dataset, remarks: Remarks) -> None:
     plan = samples.plan_tests(data.samples, data.design)
     note_tests(plan, remarks)
-    _warn_of_confounding(samples, data, plan, remarks)
+    if data.cells is None:
+        _warn_of_confounding(samples, data, plan, remarks)

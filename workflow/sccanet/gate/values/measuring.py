@@ -13,6 +13,7 @@ from sccanet.gate.values.gaps import INTENSITY, MOST_MISSING, settle_zeros
 from sccanet.gate.values.normalising import choose_normalisation
 from sccanet.gate.values.sample_log import check_conditions, sample_log
 from sccanet.gate.values.scales import settle_scale
+from sccanet.inputs.limits import MOST_SAMPLES
 from sccanet.model.normalisation import Normalisation
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
@@ -77,6 +78,11 @@ def _unusable(values: np.ndarray, scale: str) -> np.ndarray:
 
 def measure(matrix: Matrix, options: Settings, remarks: Remarks) -> Measured:
     source, sheet_source, traits = matrix.source, matrix.sheet_source, matrix.traits
+    if len(traits) > MOST_SAMPLES:
+        raise SccanetError(
+            f"{source}: it has {len(traits):,} samples, and the limit is {MOST_SAMPLES:,}. If they "
+            "are single cells, set cells.enabled: true."
+        )
     rows, values = sorted_rows(matrix, remarks)
     quantity, unmatched = matrix.quantity, matrix.unmatched
     del matrix  # its values are as large as ours
