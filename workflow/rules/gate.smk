@@ -17,7 +17,13 @@ rule prepare:
     resources:
         **JOBS.needs("read"),
     params:
-        **JOBS.tracking((*DATA_FILES, "input", "filter", "compare", "cells"), "inputs", "gate", "annotation", "model"),
+        **JOBS.tracking(
+            (*DATA_FILES, "input", "filter", "compare", "cells"),
+            "inputs",
+            "gate",
+            "annotation",
+            "model",
+        ),
         contents=JOBS.contents(DATA_FILES),
     script:
         "../scripts/prepare.py"
@@ -70,6 +76,8 @@ rule build_model:
     resources:
         **JOBS.needs("model"),
     params:
-        **JOBS.tracking(("seed", "significance.null_tables"), "kernels", "model", "network/neighbourhoods.py"),
+        **JOBS.tracking(
+            ("seed", "significance.null_tables"), "kernels", "model", "network/neighbourhoods.py"
+        ),
     script:
         "../scripts/build_model.py"

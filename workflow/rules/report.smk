@@ -74,7 +74,7 @@ rule draw_modules:
     resources:
         **JOBS.needs("tables"),
     params:
-        **JOBS.tracking(("figures", "gene_sets"), "figures"),
+        **JOBS.tracking(("figures", "gene_sets", "organism"), "figures", "describe"),
     script:
         "../scripts/draw_modules.py"
 
@@ -123,7 +123,12 @@ rule write_report:
         JOBS.entropy_figures,
         "{run}qc/samples.png",
         **GATE,
-        **work(rows="rows.npz", model="model.npz", remarks="references.json"),
+        **work(
+            rows="rows.npz",
+            model="model.npz",
+            references="references.npz",
+            remarks="references.json",
+        ),
         found=JOBS.for_methods("{run}work/{method}/modules.npz"),
         samples="{run}qc/sample_qc.tsv",
     output:

@@ -9,12 +9,14 @@ from sccanet.model.ranked_modules import RankedModules
 from sccanet.storage.npz import load
 from sccanet.storage.results import MethodTables
 
+UNDRAWN = ("edges", "expanded", "genes", "gene_traits", "cell_scores")
+
 with running(globals()) as job:
     folder, settings = Path(job.output[0]).parent, job.params.settings
     data = load(job.input.data, Dataset).for_method(job.wildcards.method)
     results = (
         stored.partial(job, job.input.found, RankedModules),
-        MethodTables.read(folder.parent),
+        MethodTables.read(folder.parent, skipped=UNDRAWN),
     )
     figures = method_figures(data, stored.samples(job), *results, settings)
     draw_all(figures, folder, settings["figures"], job.threads)

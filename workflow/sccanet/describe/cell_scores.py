@@ -30,14 +30,13 @@ def score_cells(
     cells = data.cells
     assert cells is not None
     census, own = cells.census, np.array_split(np.arange(len(cells.census.names)), jobs)[job]
-    weights = (weights / data.centre_and_spread()[1]).tocsr().astype(np.float32)
     if read is None:
-        sums = (weights @ cells.logs).toarray().T[np.argsort(cells.searched)][own]
-    else:
-        sums, used = np.zeros((len(own), weights.shape[0]), np.float32), np.unique(weights.indices)
-        dense = np.ascontiguousarray(weights[:, used].toarray().T)
-        for part, block in blocks(read, census.rows[own]) if len(used) else ():
-            sums[part] = logged(block[:, cells.column[used]], census.depth[own[part]]) @ dense
+        return CellScores(cells.searched_scores(weights).T[np.argsort(cells.searched)][own])
+    weights = cells.per_log(weights)
+    sums, used = np.zeros((len(own), weights.shape[0]), np.float32), np.unique(weights.indices)
+    dense = np.ascontiguousarray(weights[:, used].toarray().T)
+    for part, block in blocks(read, census.rows[own]) if len(used) else ():
+        sums[part] = logged(block[:, cells.column[used]], census.depth[own[part]]) @ dense
     sums -= census.covariates[own] @ (weights @ cells.effects).T
     return CellScores(sums)
 

@@ -1,4 +1,4 @@
-"""The experiment as a reader should see it: its axis, and the groups that lead."""
+"""The experiment as a reader should see it: its conditions along one axis."""
 
 import re
 from dataclasses import dataclass
@@ -6,18 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sccanet.stats.sample_traits import Samples
+from sccanet.stats.sample_traits import CELL_TYPE, Samples
 from sccanet.stats.trait_columns import as_numbers
-from sccanet.storage.results import MethodTables
 
 TIME = re.compile(
     r"time|hour|minute|second|day|week|^(h|hrs?|min|zt|ct|dpi|hpi|dap|t)$", re.IGNORECASE
 )
 DURATION = re.compile(r"(\d+\.?\d*) ?(s|m|min|h|hrs?|hours?|d|days?|w|weeks?)", re.IGNORECASE)
 HOURS = {"s": 1 / 3600, "m": 1 / 60, "h": 1.0, "d": 24.0, "w": 168.0}
-MOST_SERIES, MOST_NAMED, SIGNIFICANT = 6, 30, 0.05
+MOST_SERIES, MOST_NAMED = 6, 30
 SERIES_GAP = 0.15  # of one series' width
-ROWS = 24  # the groups that figures show
 
 
 @dataclass(frozen=True)
@@ -110,6 +108,18 @@ def experiment_axis(samples: Samples, tests: pd.DataFrame) -> Axis:
         groups[[n for n in steady if not (n == "condition" and replicated)]].first().reindex(names)
     )
     traits = traits.astype(object).where(traits.notna(), None)
+    if samples.cells:  # the conditions are cell types, or else samples
+        x, blank = np.linspace(0, 1, len(names)), [""] * len(names)
+        traits = traits.drop(columns=[CELL_TYPE] * bool(replicated), errors="ignore")
+        return Axis(
+            "conditions",
+            "Cell types" if replicated else "Groups of cells",
+            names,
+            x,
+            blank,
+            names,
+            traits,
+        )
     if axis := _time_axis(traits):
         return axis
     x, blank = np.linspace(0, 1, len(names)), [""] * len(names)
@@ -128,52 +138,3 @@ def experiment_axis(samples: Samples, tests: pd.DataFrame) -> Axis:
         labels = [f"{float(v):.3g}" if v and i % step == 0 else "" for i, v in enumerate(values)]
     title = f"{len(names)} samples, by {usable[0]}"
     return Axis("cohort", title, list(traits.index), x, blank, labels, traits)
-
-
-@dataclass(frozen=True)
-class Leaders:
-    """A method's programmes or, if it has none, its modules. The tables call both `group`."""
-
-    noun: str
-    summary: pd.DataFrame  # size, hubs, its module's q_value, its best set's name and p_adjusted
-    eigengenes: pd.DataFrame  # conditions × groups
-    traits: pd.DataFrame
-    enrichment: pd.DataFrame
-
-    def titles(self) -> dict[str, str]:
-        """Each group's best gene set, or else its hubs."""
-        return {str(name): row["name"] or row["hubs"] for name, row in self.summary.iterrows()}
-
-
-def leaders(tables: MethodTables, most: int) -> Leaders:
-    noun = "programme"
-    own = (
-        tables.programmes,
-        tables.programme_eigengenes,
-        tables.programme_traits,
-        tables.programme_enrichment,
-    )
-    if tables.programmes.empty:
-        noun, own = "module", (tables.modules, tables.eigengenes, tables.traits, tables.enrichment)
-    names = list(own[0][noun].unique()[:most])
-    members, traits, enrichment = (
-        t[t[noun].isin(names)].rename(columns={noun: "group", f"{noun}_size": "size"})
-        for t in (own[0], *own[2:])
-    )
-    labels = (
-        members["symbol"]
-        .where(members["symbol"] != "", members["gene"])
-        .groupby(members["group"], sort=False)
-    )
-    summary = pd.DataFrame(
-        {"size": labels.size(), "hubs": labels.agg(lambda hubs: ", ".join(hubs[:3]))}
-    )
-    enrichment = enrichment[
-        (enrichment["p_adjusted"] <= SIGNIFICANT) & (enrichment["redundant_with"] == "")
-    ]
-    best = enrichment.drop_duplicates("group").set_index("group")[["name", "p_adjusted"]]
-    means = own[1].groupby("condition", sort=False)[names].mean()
-    q = tables.module_summary.set_index("module")["q_value"].astype(float)
-    cores = tables.programme_summary.set_index("programme")["core_module"]
-    summary = summary.join(best).assign(q_value=q if noun == "module" else cores.map(q))
-    return Leaders(noun, summary.fillna({"name": ""}), means, traits, enrichment)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sccanet.describe.overview import SIGNIFICANT
 from sccanet.model.columns import COLUMNS
 from sccanet.model.dataset import Dataset
 from sccanet.model.groups import membership
 from sccanet.model.ranked_modules import RankedModules
 from sccanet.stats.enrichment import earned_names
+from sccanet.stats.linear_tests import SIGNIFICANT
 
 HUBS = 5
 

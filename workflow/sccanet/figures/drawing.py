@@ -6,23 +6,47 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from sccanet.describe.overview import ROWS, experiment_axis, leaders
+from sccanet.describe.leaders import ROWS, Leaders, leaders
+from sccanet.describe.overview import experiment_axis
+from sccanet.figures.cells import cell_dots, cell_map, searched_scores
+from sccanet.figures.comparison import comparison_overview
 from sccanet.figures.eigengenes import eigengene_heatmap
 from sccanet.figures.enrichment import enrichment_dots
 from sccanet.figures.heatmap import module_heatmap
 from sccanet.figures.module_map import module_map
 from sccanet.figures.profiles import module_profiles
 from sccanet.figures.style import save_figure, seaborn
+from sccanet.figures.survival import survival_curves
 from sccanet.figures.traits import trait_heatmap
 from sccanet.model.dataset import Dataset
 from sccanet.model.ranked_modules import RankedModules
 from sccanet.model.whitening import partial_whitening, standardised
 from sccanet.orchestration.forks import side_by_side
+from sccanet.orchestration.jobs import OCCASIONAL_FIGURES
 from sccanet.settings import Settings
 from sccanet.stats.sample_traits import Samples
 from sccanet.storage.results import MethodTables
 
+MOST_TESTED = 100  # of the first groups, those that go with survival most are drawn
 Drawings = dict[str, Callable[[], Figure]]
+
+
+def _occasional(data: Dataset, samples: Samples, tables: MethodTables, groups: Leaders) -> Drawings:
+    drawings: Drawings = {}
+    if data.cells is not None:
+        own = (data.cells, data.conditions, groups, searched_scores(data, groups))
+        drawings |= {"cell_map": partial(cell_map, *own), "cell_dots": partial(cell_dots, *own)}
+    if len(tables.comparison):
+        drawings["comparison"] = partial(comparison_overview, tables)
+    if (groups.traits["test"] == "cox").any():
+        tests, time = (
+            samples.plan_tests(data.samples, data.design).survival,
+            samples.questions.survival[0],
+        )
+        drawings["survival"] = partial(
+            survival_curves, leaders(tables, MOST_TESTED), tests, data.samples, time
+        )
+    return drawings
 
 
 def method_figures(
@@ -30,19 +54,25 @@ def method_figures(
 ) -> Drawings:
     groups, whitening = leaders(tables, ROWS), partial_whitening(standardised(data.values))
     axis = experiment_axis(samples, groups.traits)
-    return {
+    always: Drawings = {
         "programmes": lambda: eigengene_heatmap(groups, axis),
         "map": lambda: module_map(tables, groups, whitening, data.samples),
         "profiles": lambda: module_profiles(data, tables, axis),
         "traits": lambda: trait_heatmap(groups),
-        "enrichment": lambda: enrichment_dots(groups, bool(settings["gene_sets"])),
+        "enrichment": lambda: enrichment_dots(
+            groups, bool(settings["gene_sets"] or settings["organism"])
+        ),
         "heatmap": lambda: module_heatmap(found, settings["figures"]["heatmap_genes"]),
     }
+    return always | (_occasional(data, samples, tables, groups) if len(groups.summary) else {})
 
 
 def draw_all(drawings: Drawings, folder: Path, look: Settings, threads: int) -> None:
     def draw(name: str) -> None:
         save_figure(drawings[name](), folder / f"{name}.png", look["formats"], look["dpi"])
 
+    for name in set(OCCASIONAL_FIGURES) - set(drawings):  # of questions that are no longer asked
+        for kind in ("png", "pdf", "svg"):
+            (folder / f"{name}.{kind}").unlink(missing_ok=True)
     seaborn()  # once, for all workers
     side_by_side([partial(draw, name) for name in drawings], threads)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sccanet.describe.overview import Axis, Leaders, time_power, traits_by_strength
+from sccanet.describe.leaders import Leaders
+from sccanet.describe.overview import Axis, time_power, traits_by_strength
 from sccanet.figures import heat
 from sccanet.figures.heat import ROW
 from sccanet.figures.style import (

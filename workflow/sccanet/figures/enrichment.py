@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sccanet.describe.overview import Leaders
+from sccanet.describe.leaders import Leaders
 from sccanet.figures import heat
 from sccanet.figures.heat import ROW
 from sccanet.figures.style import (

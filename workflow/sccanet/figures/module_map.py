@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from sccanet.describe.overview import Leaders
+from sccanet.describe.leaders import Leaders
 from sccanet.figures.style import (
     MARKERS,
     NO_GROUPS,
@@ -53,7 +53,8 @@ def _owners(tables: MethodTables, groups: Leaders) -> dict[str, str]:
     """The modules to colour, each with its leading group. A smaller group outranks a larger."""
     if groups.noun == "module":
         return {name: name for name in groups.summary.index[:MOST_COLOURED]}
-    first = tables.programme_summary.head(MOST_COLOURED).sort_values("size", ascending=False)
+    first = tables.programme_summary.query("programme in @groups.summary.index").head(MOST_COLOURED)
+    first = first.sort_values("size", ascending=False)
     held = {row.programme: row.modules.split(", ") for row in first.itertuples() if row.modules}
     return {module: name for name, own in held.items() for module in own[:MOST_PER_PROGRAMME]}
 

@@ -1,9 +1,11 @@
 """The leading groups × traits, with effect and significance."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
-from sccanet.describe.overview import Leaders, traits_by_strength
+from sccanet.describe.leaders import Leaders
+from sccanet.describe.overview import traits_by_strength
 from sccanet.figures import heat
 from sccanet.figures.heat import ROW
 from sccanet.figures.style import (
@@ -19,6 +21,21 @@ MOST_TRAITS = 24
 LEVELS = {0.05: "∗", 0.01: "∗∗", 0.001: "∗∗∗"}
 
 
+def _as_columns(tests: pd.DataFrame) -> pd.DataFrame:
+    """Each test gets its own name. A hazard ratio h is drawn as (h − 1) / (h + 1)."""
+    numeric, cox = tests["test"].str.startswith("correlation"), tests["test"] == "cox"
+    trend = numeric & tests["trait"].isin(tests["trait"][~numeric])
+    names = tests["trait"].mask(trend, tests["trait"] + ", trend").mask(cox, "risk of the event")
+    names = names.mask(tests["within"] != "", names + ": " + tests["within"])
+    effect = tests["effect"].astype(float)
+    own = {
+        "trait": names,
+        "effect": effect.mask(cox, (effect - 1) / (effect + 1)),
+        "signed": numeric | cox,
+    }
+    return tests.assign(**own).drop_duplicates(["group", "trait"])
+
+
 def trait_heatmap(groups: Leaders) -> Figure:
     if groups.summary.empty:
         return message_figure(NO_GROUPS)
@@ -26,13 +43,15 @@ def trait_heatmap(groups: Leaders) -> Figure:
         return message_figure(
             "No trait was tested. Add columns such as treatment or age to a sample sheet."
         )
-    tests, labels = groups.traits.drop_duplicates(["group", "trait"]), numbered(groups.titles())
+    tests, labels = _as_columns(groups.traits), numbered(groups.titles())
+    if tests["effect"].isna().all():
+        return message_figure("Without replicate samples, only contrasts.tsv has the effects.")
     effect, p = (
         tests.pivot(index="group", columns="trait", values=v).reindex(list(labels))
         for v in ("effect", "p_adjusted")
     )
     names = traits_by_strength(tests, effect.columns)[:MOST_TRAITS]
-    numeric = set(tests["trait"][tests["test"].str.startswith("correlation")])
+    numeric = set(tests["trait"][tests["signed"]])
     figure, cell, height = sheet(), 0.62 if len(names) <= 8 else 0.27, ROW * len(labels)
     left, key, right = 0.0, 0.0, cell * len(names) + 0.35
     for is_numeric, cmap, low, title in (
@@ -60,7 +79,7 @@ def trait_heatmap(groups: Leaders) -> Figure:
                     fontsize=6,
                     color=colour,
                 )
-        heat.column_labels(figure, [clipped(name, 26) for name in own], left, width, height)
+        heat.column_labels(figure, [clipped(name, 34) for name in own], left, width, height)
         key = heat.colour_key(figure, right, key, cmap, (f"{low}".replace("-", "−"), "1"), title)
         left += width + 0.1
     lines = ["Adjusted p", *(f"{mark}  ≤ {level}" for level, mark in LEVELS.items())]

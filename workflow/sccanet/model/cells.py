@@ -118,6 +118,17 @@ class Cells:
     def profiles(self) -> CellProfiles:
         return CellProfiles(self.logs, self.nuisance)
 
+    def per_log(self, weights: sparse.csr_array) -> sparse.csr_array:
+        """Weights of the genes' z-scores, as weights of their logs."""
+        spread = self.profiles.length / (len(self.searched) - 1) ** 0.5
+        return (weights / spread).tocsr().astype(np.float32)
+
+    def searched_scores(self, weights: sparse.csr_array) -> np.ndarray:
+        """Groups × searched cells."""
+        weights = self.per_log(weights)
+        explained = (weights @ self.effects) @ self.census.covariates[self.searched].T
+        return (weights @ self.logs).toarray() - explained
+
     def among(self, taken: np.ndarray) -> Self:
         names = ("logs", "number", "column", "effects", "loadings")
         return replace(self, **{name: getattr(self, name)[np.flatnonzero(taken)] for name in names})

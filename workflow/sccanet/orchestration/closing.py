@@ -7,7 +7,7 @@ from pathlib import Path
 from sccanet.errors import ERROR_MARK, TOLD_MARK, printable
 from sccanet.storage.atomic import read_json
 
-MOST_WARNINGS, MOST_FINDINGS = 4, 8
+MOST_WARNINGS, MOST_FINDINGS = 4, 12
 
 
 def tell(lines: Iterable[str]) -> None:

@@ -22,6 +22,7 @@ EXPORTS += ["cytoscape_nodes.tsv", "cytoscape_edges.tsv"]
 METHOD_FILES = (*(f"{name}.tsv" for name in COLUMNS), *EXPORTS)
 OCCASIONAL_FILES = ("penalties.tsv",)
 FIGURES = ("programmes", "traits", "enrichment", "map", "heatmap", "profiles")
+OCCASIONAL_FIGURES = ("comparison", "survival", "cell_map", "cell_dots")
 MOST_THREADS = 8
 
 Lookup = Callable[..., Any]

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from sccanet.errors import SccanetError
-from sccanet.orchestration.jobs import FIGURES, METHOD_FILES, OCCASIONAL_FILES
+from sccanet.orchestration.jobs import FIGURES, METHOD_FILES, OCCASIONAL_FIGURES, OCCASIONAL_FILES
 from sccanet.settings import DATA_FILES, METHODS, REFERENCE_FILES, Settings
 from sccanet.storage.atomic import read_json
 from sccanet.storage.provenance import checksums
@@ -20,7 +20,11 @@ OF_THE_GATE = ["scoring.npz", "qc/sample_qc.tsv", *(f"qc/samples.{kind}" for kin
 
 
 def _files_of(methods: Collection[str]) -> Iterator[str]:
-    figures = [f"figures/{name}.{kind}" for name in (*FIGURES, "entropy") for kind in FORMATS]
+    figures = [
+        f"figures/{name}.{kind}"
+        for name in (*FIGURES, *OCCASIONAL_FIGURES, "entropy")
+        for kind in FORMATS
+    ]
     for method in methods:
         yield from (f"{method}/{name}" for name in (*METHOD_FILES, *OCCASIONAL_FILES, *figures))
 

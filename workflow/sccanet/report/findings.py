@@ -1,16 +1,19 @@
 """What a run found, in words, and what to try when it found little."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import pandas as pd
 
-from sccanet.describe.overview import SIGNIFICANT, Axis, Leaders, leaders
+from sccanet.describe.leaders import Leaders, chosen_groups, leaders, supported_programmes
+from sccanet.errors import listed
+from sccanet.report.sentences import clauses
+from sccanet.stats.comparison import DIFFERS
+from sccanet.stats.linear_tests import SIGNIFICANT
+from sccanet.stats.sample_traits import Samples
 from sccanet.storage.results import MethodTables
 
 HUGE_SHARE, HUGE_SIZE = 0.25, 30
-LEADS = 10
+LEADS, DIFFERENCES = 10, 5
 NEAR_PEAK = 0.8
 
 
@@ -18,9 +21,10 @@ NEAR_PEAK = 0.8
 class Lead:
     name: str
     size: int
-    what: str  # its best gene set, or else its hubs
+    what: str  # the gene set that describes it, or else its hubs
     where: str  # where it is high, or which trait it follows
-    weak: bool  # it is, or grew from, a module that is not significant
+    weak: bool  # it is a module that is not significant
+    test: tuple[str, str] | None = None  # the trait that it is said to follow, and within what
 
     def __str__(self) -> str:
         doubt = " (may be chance)" * self.weak
@@ -33,6 +37,8 @@ class Finding:
     advice: list[str]
     leads: list[Lead]
     weight: tuple[bool, bool, int]  # the method with the greatest comes first
+    compared: str = ""  # a line on the comparison of groups
+    differences: list[Lead] = field(default_factory=list)
 
 
 def counted(number: int, noun: str) -> str:
@@ -62,46 +68,64 @@ def _advice(summary: pd.DataFrame, genes: int, level: float) -> list[str]:
     return advice
 
 
-def _best_tests(groups: Leaders, axis: Axis) -> dict[str, Any]:
-    """The row of each group's best trait, if that is significant."""
-    tests = groups.traits[groups.traits["p_adjusted"] <= SIGNIFICANT]
-    tests = tests[(tests["trait"] != "condition") | ("condition" in axis.traits)]
-    return {str(test.group): test for test in tests.drop_duplicates("group").itertuples()}
+def _peak(eigengene: pd.Series) -> str:
+    profile = eigengene - eigengene.median()
+    word, side = (
+        ("highest", profile) if profile.max() >= -profile.min() / 2 else ("lowest", -profile)
+    )
+    return f"{word} in {' and '.join(side[side >= NEAR_PEAK * side.max()].nlargest(2).index)}"
 
 
-def _where(eigengene: pd.Series, test: Any, axis: Axis) -> Iterator[str]:
-    if axis.kind != "cohort" or test is None:
-        profile = eigengene - eigengene.median()
-        word, side = (
-            ("highest", profile) if profile.max() >= -profile.min() / 2 else ("lowest", -profile)
-        )
-        peaks = side[side >= NEAR_PEAK * side.max()].nlargest(2).index
-        yield f"{word} in {' and '.join(peaks)}"
-    if test is not None:
-        if test.test.startswith("correlation"):
-            way = "rises" if test.effect > 0 else "falls"
-            yield f"{way} with {test.trait} (r = {test.effect:.2f})"
-        else:
-            yield f"differs by {test.trait}" + f", highest in {test.highest}" * (
-                axis.kind == "cohort"
-            )
+def _what(row: pd.Series) -> str:
+    if not row["name"]:
+        return f"around {row['hubs']}"
+    return (
+        f"{row['name']} ({row['overlap']:.0f} of its genes; adjusted p = {row['p_adjusted']:.0e})"
+    )
 
 
-def leads(groups: Leaders, axis: Axis, level: float = 1) -> list[Lead]:
-    found, tests = [], _best_tests(groups, axis)
+def leads(groups: Leaders, samples: Samples, level: float = 1) -> list[Lead]:
+    """Nearly every group differs between conditions and between subjects, so those come last."""
+    tests, contrasts = (dict(list(t.groupby("group"))) for t in (groups.traits, groups.contrasts))
+    pooled = not samples.cells and samples.conditions.duplicated().any()
+    incidental, found = {samples.subject or "", *["condition"] * bool(pooled)}, []
     for name, row in groups.summary.iterrows():
-        what = (
-            f"{row['name']} (adjusted p = {row['p_adjusted']:.0e})"
-            if row["name"]
-            else f"around {row['hubs']}"
-        )
-        where = "; ".join(_where(groups.eigengenes[name], tests.get(name), axis))
-        found.append(Lead(name, int(row["size"]), what, where, row["q_value"] > level))
+        own = (tests.get(name, groups.traits[:0]), contrasts.get(name, groups.contrasts[:0]))
+        told = [
+            c for c in clauses(*own, incidental) if "differs by condition" not in c[0] or not pooled
+        ]
+        parts = [_peak(groups.eigengenes[name])] * bool(samples.cells or not told)
+        where = "; ".join([*parts, *(text for text, _ in told)])
+        test = (told[0][1].trait, told[0][1].within) if told else None
+        found.append(Lead(name, int(row["size"]), _what(row), where, row["q_value"] > level, test))
     return found
 
 
+def _differences(tables: MethodTables) -> tuple[str, list[Lead]]:
+    """The modules whose correlation differs most between the groups."""
+    if (table := tables.comparison).empty:
+        return "", []
+    by_module, names = table.groupby("module", sort=False), listed(table["group"].unique(), 6)
+    gap = by_module["correlation"].max() - by_module["correlation"].min()
+    if table["p_value"].isna().all():
+        line = f"Between {names}, these modules differ most. There is no test."
+        order = gap.nlargest(DIFFERENCES).index
+    else:
+        differing = by_module["p_value"].min()[by_module["p_adjusted"].min() <= DIFFERS]
+        share = f"{len(differing):,} of {len(gap):,} modules"
+        line = f"Between {names}, {share} differ in how their genes hold together."
+        order = differing.nsmallest(DIFFERENCES).index
+    found = []
+    for name, row in chosen_groups(tables, "module", list(order)).summary.iterrows():
+        own = by_module.get_group(name).sort_values("correlation")
+        low, high = (f"{own['correlation'].iloc[i]:.2f} in {own['group'].iloc[i]}" for i in (0, -1))
+        where = f"r = {high}, and {low}"
+        found.append(Lead(name, int(row["size"]), _what(row), where, False))
+    return line, found
+
+
 def finding(
-    method: str, tables: MethodTables, notes: list[str], axis: Axis, level: float
+    method: str, tables: MethodTables, notes: list[str], samples: Samples, level: float
 ) -> Finding:
     summary, genes = tables.module_summary, int(tables.genes["analysed"].sum())
     significant, counts = int((summary["q_value"] <= level).sum()), []
@@ -112,16 +136,16 @@ def finding(
         counts.append(f"{enriched.nunique():,} enriched for a gene set")
     if flagged := (summary["flag"] != "").sum():
         counts.append(f"{flagged:,} flagged as artefacts")
-    larger = f"{counted(len(tables.programme_summary), 'programme')} and " * (
-        not tables.programmes.empty
-    )
+    supported = supported_programmes(tables)
+    larger = f"{counted(len(supported), 'programme')} and " * bool(supported)
     found = f"{larger}{counted(len(summary), 'module')}" if len(summary) else "no modules"
     headline = f"{method} found {found} among {genes:,} genes"
     headline += f". Of the modules: {', '.join(counts)}." if counts else "."
-    weight = (significant > 0, not tables.programmes.empty, significant)
+    weight = (significant > 0, bool(supported), significant)
     return Finding(
         headline,
         notes + _advice(summary, genes, level),
-        leads(leaders(tables, LEADS), axis, level),
+        leads(leaders(tables, LEADS), samples, level),
         weight,
+        *_differences(tables),
     )

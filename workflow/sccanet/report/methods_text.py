@@ -3,12 +3,15 @@
 from typing import Any
 
 from sccanet.gate.values.filters import gene_limits, thresholds
+from sccanet.model.cells import COMPONENTS
 from sccanet.model.normalisation import AS_THEY_ARE, BY_RATIOS
-from sccanet.settings import BASELINES, Settings, as_in_paper, stage_grids
+from sccanet.settings import BASELINES, Settings, as_in_paper, as_list, stage_grids
+from sccanet.stats.comparison import PERMUTATIONS
 
 CITATIONS = {
     "Amini et al. 2013": "Amini, Chen, Bickel and Levina (2013). Ann. Stat. 41:2097–2122.",
     "Anders and Huber 2010": "Anders and Huber (2010). Genome Biol. 11:R106.",
+    "Cox 1972": "Cox (1972). J. R. Stat. Soc. B 34:187–220.",
     "Langfelder et al. 2008": "Langfelder, Zhang and Horvath (2008). Bioinformatics 24:719–720.",
     "Lee et al. 2011": "Lee, Lee, Lee and Pawitan (2011). Stat. Appl. Genet. Mol. Biol. 10:30.",
     "Teng and Huang 2009": "Teng and Huang (2009). J. Am. Stat. Assoc. 104:465–473.",
@@ -42,10 +45,21 @@ def _input_text(run: dict[str, Any], left_out: list[str]) -> list[str]:
         shape["genes" if survey else "narrow_genes"],
         gene_limits(settings["filter"]["max_genes"]),
     )
+    observations = f"{shape['samples']} samples from {shape['conditions']} conditions"
+    observations = f"{shape['cells']:,} single cells" if "cells" in shape else observations
+    if len(as_list(settings["expression"])) > 1:
+        text.append(
+            "Each gene was centred and scaled within each data set, and the sets weighed alike."
+        )
+    if "cells" in shape:
+        text.append(
+            f"Modules were sought on the first {COMPONENTS} principal components, and their "
+            "evidence was measured on the cells."
+        )
     which = "most variable genes" if genes == limits[not survey] else "genes"
     text.append(
         f"We analysed the {genes:,} {which}{' with ' * bool(rules)}{', '.join(rules)} in "
-        f"{shape['samples']} samples from {shape['conditions']} conditions, with sccanet "
+        f"{observations}, with sccanet "
         f"{run['versions']['sccanet']} (seed {run['seed']})."
     )
     if genes > shape["narrow_genes"] and len(settings["methods"]) > 1:
@@ -88,6 +102,44 @@ def _scca_text(settings: Settings) -> list[str]:
     return text
 
 
+def _organism_text(about: dict[str, Any]) -> str:
+    release = f"release {about['go_release']}, " * bool(about["go_release"])
+    files = "; ".join(
+        f"{f['file']}, {f['credit']}, SHA-256 {f['sha256'][:12]}" for f in about["files"]
+    )
+    return (
+        f"Names and terms for {about['name']} came from NCBI Gene and the Gene Ontology ({release}"
+        f"ontology of {about['ontology_version']}): {files}."
+    )
+
+
+def _question_text(run: dict[str, Any], traits: bool) -> list[str]:
+    settings, text = run["settings"], []
+    if traits:
+        units = (
+            "between samples within each cell type"
+            if "cells" in run["shape"]
+            else "with subjects as blocks"
+        )
+        text.append(
+            f"Eigengenes were tested against traits in linear models, {units}. A design's factors "
+            "were tested together by type II F tests, with Benjamini–Hochberg adjustment."
+        )
+        if settings["traits"]["adjust"]:
+            text.append(f"All tests were adjusted for {', '.join(settings['traits']['adjust'])}.")
+        if settings["traits"]["survival"]["time"]:
+            text.append(
+                "Survival was tested by proportional hazards (Cox 1972), with Efron's ties."
+            )
+    if settings["compare"]["by"] or len(as_list(settings["expression"])) > 1:
+        text.append(
+            f"Each module's mean correlation was compared between the groups of "
+            f"{settings['compare']['by'] or 'data set'}, against {PERMUTATIONS} permutations "
+            "of their labels."
+        )
+    return text
+
+
 def methods_paragraph(
     run: dict[str, Any], left_out: list[str], traits: bool
 ) -> tuple[str, list[str]]:
@@ -119,18 +171,21 @@ def methods_paragraph(
     if settings["significance"]["null_tables"] and len(compared) < len(methods):
         text.append(
             "q-values compare the evidence for each SCCA module with that for the modules found "
-            "in shuffled tables of independent genes that have the data's sample covariance."
+            + (
+                "after shuffling each gene among cells of one sample and of like depth."
+                if "cells" in run["shape"]
+                else "in shuffled tables of independent genes that have the data's sample "
+                "covariance."
+            )
         )
-    if settings["gene_sets"]:
+    if run.get("organism"):
+        text.append(_organism_text(run["organism"]))
+    if settings["gene_sets"] or run.get("organism"):
         text.append(
-            "Gene sets were tested by one-sided Fisher tests against the analysed genes, with "
-            "Benjamini–Hochberg adjustment within each module."
+            "Gene sets were tested by one-sided Fisher tests against the analysed genes, each "
+            "counted once, with Benjamini–Hochberg adjustment within each module."
         )
-    if traits:
-        text.append(
-            "Eigengenes were tested against traits by F tests, among or within the conditions or "
-            "subjects in which a trait varies, with Benjamini–Hochberg adjustment."
-        )
+    text += _question_text(run, traits)
     if settings["preservation"]["expression"]:
         draws = settings["preservation"]["permutations"]
         text.append(

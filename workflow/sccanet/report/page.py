@@ -1,6 +1,8 @@
 """Fill a template. Everything that users wrote is escaped."""
 
 import base64
+import os
+import re
 import struct
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,16 +14,18 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sccanet.describe.gene_tables import SEEDS
-from sccanet.describe.overview import ROWS, Axis, experiment_axis, leaders
+from sccanet.describe.leaders import ROWS, leaders
+from sccanet.describe.overview import Axis, experiment_axis
 from sccanet.model.dataset import Dataset, Rows
 from sccanet.report.findings import Finding, finding
 from sccanet.report.methods_text import methods_paragraph
 from sccanet.report.payload import gene_payload, method_payload
+from sccanet.report.question_payload import sample_payload
 from sccanet.stats.sample_traits import Samples
 from sccanet.storage.results import MethodTables
 from sccanet.storage.tsv import read_tsv
 
-TOLD_LEADS = 5
+TOLD_LEADS, TOLD_DIFFERENCES = 5, 3
 
 
 def _pixel_width(path: Path) -> int:
@@ -76,7 +80,9 @@ class Analysis:
     def findings(self) -> dict[str, Finding]:
         """The method with findings comes first."""
         level = self.run["settings"]["significance"]["level"]
-        found = {m: finding(m, t, self.notes[m], self.axis, level) for m, t in self.methods.items()}
+        found = {
+            m: finding(m, t, self.notes[m], self.samples, level) for m, t in self.methods.items()
+        }
         return dict(sorted(found.items(), key=lambda item: item[1].weight, reverse=True))
 
     def record(self) -> dict[str, Any]:
@@ -85,7 +91,24 @@ class Analysis:
         for number, found in enumerate(self.findings.values()):
             first = [f"  {lead}" for lead in found.leads[: TOLD_LEADS * (number == 0)]]
             lines += [found.headline, *found.advice, *first]
+            if found.compared and number == 0:
+                lines += [
+                    found.compared,
+                    *(f"  {lead}" for lead in found.differences[:TOLD_DIFFERENCES]),
+                ]
         return self.run | {"findings": lines}
+
+
+def _without_folders(run: dict[str, Any]) -> dict[str, Any]:
+    """People send the report on, and a path tells of their machine."""
+    folders = {os.path.dirname(own["path"].rstrip("/")) for own in run["inputs"].values()} - {
+        "",
+        "/",
+    }
+    pattern = "|".join(re.escape(f"{name}/") for name in sorted(folders, key=len, reverse=True))
+    return run | {
+        key: [re.sub(pattern, "", line) for line in run[key]] for key in ("notes", "warnings")
+    }
 
 
 def report_page(analysis: Analysis, folder: Path) -> str:
@@ -95,12 +118,12 @@ def report_page(analysis: Analysis, folder: Path) -> str:
     paragraph, references = methods_paragraph(
         analysis.run, list(log["sample"][~log["used"]]), traits
     )
-    expanded = next(iter(methods.values())).expanded
+    expanded = (first := next(iter(methods.values()))).expanded
     searched = next((m for m in methods if (folder / m / "penalties.tsv").exists()), None)
     grows_seeds = analysis.run["settings"]["expansion"]["seed_genes"]
     return render(
         "report.html",
-        run=analysis.run,
+        run=_without_folders(analysis.run),
         folder=folder,
         findings=analysis.findings,
         tables=methods,
@@ -112,7 +135,11 @@ def report_page(analysis: Analysis, folder: Path) -> str:
         references=references,
         payload={
             "level": analysis.run["settings"]["significance"]["level"],
-            "genes": gene_payload(analysis.data, analysis.rows, analysis.neighbours, analysis.axis),
-            "methods": [method_payload(m, tables, analysis.axis) for m, tables in methods.items()],
+            "genes": gene_payload(analysis.data, analysis.rows, analysis.neighbours, analysis.axis)
+            | {"factors": np.flatnonzero(first.genes["transcription_factor"]).tolist()},
+            "methods": [
+                method_payload(m, t, analysis.data, analysis.samples) for m, t in methods.items()
+            ],
+            "samples": sample_payload(analysis.samples),
         },
     )

@@ -52,7 +52,7 @@ def run_record(
         "seed": settings["seed"],
         "versions": _versions(),
         "inputs": gate["inputs"] | references["inputs"],
-        "organism": references["organism"],
+        "organism": references.get("organism"),
         "scale": gate["scale"],
         "normalisation": gate["normalisation"],
         "shape": gate["shape"],

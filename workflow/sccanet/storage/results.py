@@ -59,13 +59,13 @@ class MethodTables:
     def read(
         cls, folder: Path, version: int = FORMAT_VERSION, skipped: Collection[str] = ()
     ) -> "MethodTables":
-        """Tables and columns that an earlier format lacks are empty."""
-        paths = {f.name: folder / f"{f.name}.tsv" for f in fields(cls) if f.name not in skipped}
+        """Skipped tables are empty, as are the tables and columns that an earlier format lacks."""
         current = version == FORMAT_VERSION
         tables = {
-            name: read_tsv(path)
-            for name, path in paths.items()
-            if current or name in _stored(version)
+            name: read_tsv(folder / f"{name}.tsv")
+            if name not in skipped
+            else pd.DataFrame(columns=COLUMNS[name])
+            for name in ([own.name for own in fields(cls)] if current else _stored(version))
         }
         for name, table in () if current else tables.items():
             table[[column for column in COLUMNS[name] if column not in table]] = ""

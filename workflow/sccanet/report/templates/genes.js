@@ -9,7 +9,7 @@ for (const key of ["analysed", "partners"]) genes[key] = unpacked(genes[key], In
 for (const key of ["profiles", "partnerCorrelations"]) genes[key] = unpacked(genes[key], Int8Array);
 const positionOf = new Map(Array.from(genes.analysed, (row, position) => [row, position]));
 const geneLabel = (row) => genes.symbols[row] || genes.ids[row];
-const geneLink = (row, text = geneLabel(row)) => html("a", { href: `#gene/${encodeURIComponent(genes.ids[row])}` }, [text]);
+const geneLink = (row, text = geneLabel(row)) => html("a", { href: `#gene/${encodeURIComponent(genes.ids[row])}`, title: genes.descriptions[row] ?? "" }, [text]);
 
 function ownPart(values, row) {
   const width = values.length / genes.analysed.length, start = positionOf.get(row) * width;
@@ -60,5 +60,10 @@ function placeIn(method, row) {
   return html("span", {}, parts);
 }
 
-const PLACE_HEADER = ["Gene", "Symbol", ...run.methods.map(({ name }) => name)];
-const placeRow = (row) => [geneLink(row, genes.ids[row]), genes.symbols[row], ...run.methods.map((m) => placeIn(m, row))];
+genes.factors = new Set(genes.factors);
+const described = genes.descriptions.some(Boolean);
+const NAME_HEADER = ["Gene", "Symbol", ...(described ? ["Description"] : [])];
+const factorMark = (row) => (genes.factors.has(row) ? [" ", html("abbr", { title: "transcription factor" }, ["TF"])] : []);
+const nameCells = (row) => [geneLink(row, genes.ids[row]), html("span", {}, [genes.symbols[row], ...factorMark(row)]), ...(described ? [genes.descriptions[row]] : [])];
+const PLACE_HEADER = [...NAME_HEADER, ...run.methods.map(({ name }) => name)];
+const placeRow = (row) => [...nameCells(row), ...run.methods.map((m) => placeIn(m, row))];

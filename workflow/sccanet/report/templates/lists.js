@@ -3,6 +3,7 @@ const PAGE = 200, SIGNIFICANT = 0.05, MOST_ANSWERS = 1000, MOST_HINTS = 12;
 const best = (rows) => (rows.length && rows[0][4] !== null && rows[0][4] <= SIGNIFICANT ? rows[0] : null);
 // Nearly every module differs between conditions, so any other trait says more.
 const bestTrait = (rows) => best(rows.filter(([trait]) => trait !== "condition")) ?? best(rows);
+for (const method of run.methods) for (const module of method.modules) module.compared = method.comparison[module.name]?.tests ?? [];
 const anyHas = (key) => run.methods.some((method) => method.modules.some((module) => module[key].length));
 const nameColumn = (title) => ({ title, key: (g) => Number(g.name.slice(1)), cell: (g, method) => groupLink(method, g.name) });
 const SIZE = { title: "Size", key: (g) => g.genes.length };
@@ -17,7 +18,7 @@ function matches(group) {
   const { text, rows } = search;
   if (rows.size) return group.genes.some(([row]) => rows.has(row));
   if (!text) return true;
-  group.text ??= [group.name, ...group.terms.flatMap((term) => term.slice(0, 2)), ...group.genes.flatMap(([row]) => [genes.ids[row], genes.symbols[row]])]
+  group.text ??= [group.name, ...group.terms.flatMap((term) => term.slice(0, 2)), ...group.genes.flatMap(([row]) => [genes.ids[row], genes.symbols[row], genes.descriptions[row]])]
     .join("\n").toLowerCase();
   return group.text.includes(text);
 }
@@ -45,7 +46,7 @@ function sortableList(id, allColumns) {
     headers.forEach((header, i) => header.setAttribute("aria-sort", columns[i] === sortedBy ? order : "none"));
     body.replaceChildren(...groups.sort(compare).slice(0, limit).map((group) => {
       const row = tableRow("td", columns.map(({ key, cell }) => (cell ? cell(group, method) : key(group))));
-      row.classList.toggle("weak", group.q > run.level);
+      row.classList.toggle("weak", group.q > run.level || group.supported === false);
       return row;
     }));
   };
@@ -62,6 +63,7 @@ const showModules = sortableList("module-table", [
   { title: "Stability", key: (m) => m.stability },
   HUBS, ...TERM,
   { title: "Best trait", key: (m) => bestTrait(m.traits)?.[0], needs: "traits" },
+  { title: "Among the groups", key: (m) => m.compared[0]?.[3] || null, needs: "compared" },
   { title: "Programme", key: (m) => (m.programme ? Number(m.programme.slice(1)) : null), cell: (m, method) => groupLink(method, m.programme), needs: "programme" },
   { title: "Flag", key: (m) => m.flag || null, cell: (m) => m.flag, needs: "flag" },
 ]);
@@ -85,7 +87,7 @@ function showLists(changes = {}) {
 function similarRows(text) {
   const rows = [];
   for (let row = 0; row < genes.ids.length && rows.length < MOST_HINTS; row++) {
-    if (genes.ids[row].toLowerCase().includes(text) || genes.symbols[row].toLowerCase().includes(text)) rows.push(row);
+    if ([genes.ids, genes.symbols, genes.descriptions].some((own) => own[row]?.toLowerCase().includes(text))) rows.push(row);
   }
   return rows;
 }
@@ -100,7 +102,7 @@ function answer() {
   if (!termHits.length) search.rows = new Set(names.flatMap(rowsNamed));
   const rows = search.rows.size || !query ? [...search.rows] : similarRows(search.text);
   const unknown = names.filter((name) => !whole(name));
-  if (unknown.length && !termHits.length) {
+  if (unknown.length && !termHits.length && (search.rows.size || !rows.length)) {
     parts.push(html("p", { class: "warning" }, [`Not in your table: ${unknown.join(", ")}. Check the spelling, or try another kind of id.`]));
   }
   if (rows.length) parts.push(table(PLACE_HEADER, rows.slice(0, MOST_ANSWERS).map(placeRow)));
