@@ -48,6 +48,7 @@ rule match_references:
             (
                 *REFERENCE_FILES,
                 "methods",
+                "scca.observations",
                 "traits",
                 "annotation",
                 "organism",

@@ -13,7 +13,6 @@ from sccanet.figures.style import (
     GREY,
     PALETTE,
     clipped,
-    label_points,
     numbered,
     panel,
     sheet,
@@ -38,55 +37,31 @@ def searched_scores(data: Dataset, groups: Leaders) -> np.ndarray:
     return data.cells.searched_scores(weights)
 
 
+def _points(figure: Figure, number: int, points: np.ndarray, title: str, **colours: Any) -> None:
+    row, column = divmod(number, COLUMNS)
+    left, top = column * (SIDE + 0.2), row * (SIDE + 0.3)
+    size = float(np.clip(8000 / len(points), 1.5, 10))
+    axes = panel(figure, left, top, SIDE, SIDE, bare=True)
+    axes.scatter(points[:, 0], points[:, 1], size, lw=0, rasterized=True, **colours)
+    write(figure, left, top - 0.08, title, fontsize=7.5)
+
+
 def cell_map(cells: Cells, conditions: np.ndarray, groups: Leaders, scores: np.ndarray) -> Figure:
     figure, shown = sheet(), slice(None, None, len(cells.searched) // MOST_POINTS + 1)
     points, kinds = cells.embedding[shown], cells.condition_of[shown]
-    look: dict[str, Any] = {
-        "s": float(np.clip(8000 / len(points), 1.5, 10)),
-        "lw": 0,
-        "rasterized": True,
-    }
-    axes = panel(figure, 0, 0, SIDE, SIDE, bare=True)
-    axes.scatter(
-        points[:, 0],
-        points[:, 1],
-        c=np.array([*np.resize(PALETTE[:7], len(conditions)), GREY])[kinds],
-        **look,
-    )
-    present = [kind for kind in pd.Series(kinds).value_counts().index[:MOST_TYPES] if kind >= 0]
-    centres = np.array([np.median(points[kinds == kind], axis=0) for kind in present])
-    axes.autoscale_view()
-    label_points(axes, centres, [clipped(conditions[kind], 18) for kind in present], 6)
-    write(
-        figure,
-        0,
-        -0.08,
-        f"{len(points):,} cells, on their {cells.embedding_name}",
-        fontsize=7.5,
-        weight="bold",
-    )
+    common = pd.Series(kinds[kinds >= 0]).value_counts().index[: len(PALETTE)]
+    colours = np.array([*PALETTE, GREY])[common.get_indexer(kinds)]
+    _points(figure, 0, points, "The commonest kinds of cell", c=colours)
     titles = list(numbered(groups.titles(), 30).values())[:PANELS]
     for number, (title, own) in enumerate(zip(titles, scores[:, shown], strict=False), 1):
-        row, column = divmod(number, COLUMNS)
-        left, top, order = column * (SIDE + 0.2), row * (SIDE + 0.3), np.argsort(own)
-        axes = panel(figure, left, top, SIDE, SIDE, bare=True)
-        axes.scatter(
-            points[order, 0],
-            points[order, 1],
-            c=own[order],
-            cmap="viridis",
-            vmin=-1,
-            vmax=3,
-            **look,
-        )
-        write(figure, left, top - 0.08, title, fontsize=7.5)
-    heat.colour_key(
-        figure,
-        min(COLUMNS, len(titles) + 1) * (SIDE + 0.2),
-        0,
-        "viridis",
-        ("−1", "+3"),
-        "Score, in SD",
+        order = np.argsort(own)
+        _points(figure, number, points[order], title, c=own[order], vmin=-1, vmax=3)
+    heading = f"{len(points):,} cells, on their {cells.embedding_name}"
+    write(figure, 0, -0.35, heading, fontsize=9, weight="bold")
+    right = min(COLUMNS, len(titles) + 1) * (SIDE + 0.2)
+    key = heat.colour_key(figure, right, 0, "viridis", ("−1", "+3"), "Score, in SD")
+    heat.level_key(
+        figure, right, key, dict(zip(conditions[common], PALETTE, strict=False)), "Cells"
     )
     return figure
 

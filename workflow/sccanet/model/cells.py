@@ -129,6 +129,13 @@ class Cells:
         explained = (weights @ self.effects) @ self.census.covariates[self.searched].T
         return (weights @ self.logs).toarray() - explained
 
+    def within_bins(self, values: np.ndarray) -> np.ndarray:
+        """Values, with the cells on the last axis, less their bins' means."""
+        members = np.argsort(self.bin_of, kind="stable")
+        sizes = np.bincount(self.bin_of)
+        sums = np.add.reduceat(values[..., members], np.cumsum(sizes) - sizes, axis=-1)
+        return values - (sums / sizes).astype(values.dtype)[..., self.bin_of]
+
     def among(self, taken: np.ndarray) -> Self:
         names = ("logs", "number", "column", "effects", "loadings")
         return replace(self, **{name: getattr(self, name)[np.flatnonzero(taken)] for name in names})

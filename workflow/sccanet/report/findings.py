@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from sccanet.describe.leaders import Leaders, chosen_groups, leaders, supported_programmes
-from sccanet.errors import listed
 from sccanet.report.sentences import clauses
 from sccanet.stats.comparison import DIFFERS
 from sccanet.stats.linear_tests import SIGNIFICANT
@@ -22,13 +21,14 @@ class Lead:
     name: str
     size: int
     what: str  # the gene set that describes it, or else its hubs
+    evidence: str  # for that gene set, in brackets
     where: str  # where it is high, or which trait it follows
     weak: bool  # it is a module that is not significant
     test: tuple[str, str] | None = None  # the trait that it is said to follow, and within what
 
     def __str__(self) -> str:
         doubt = " (may be chance)" * self.weak
-        return f"{self.name}, {self.size:,} genes{doubt}: {self.what}; {self.where}"
+        return f"{self.name}, {self.size:,} genes{doubt}: {self.what}{self.evidence}; {self.where}"
 
 
 @dataclass(frozen=True)
@@ -68,20 +68,19 @@ def _advice(summary: pd.DataFrame, genes: int, level: float) -> list[str]:
     return advice
 
 
-def _peak(eigengene: pd.Series) -> str:
+def _peak(eigengene: pd.Series, cells: bool) -> str:
     profile = eigengene - eigengene.median()
-    word, side = (
-        ("highest", profile) if profile.max() >= -profile.min() / 2 else ("lowest", -profile)
-    )
+    high = cells or profile.max() >= -profile.min() / 2
+    word, side = ("highest", profile) if high else ("lowest", -profile)
     return f"{word} in {' and '.join(side[side >= NEAR_PEAK * side.max()].nlargest(2).index)}"
 
 
-def _what(row: pd.Series) -> str:
+def _what(row: pd.Series) -> tuple[str, str]:
     if not row["name"]:
-        return f"around {row['hubs']}"
-    return (
-        f"{row['name']} ({row['overlap']:.0f} of its genes; adjusted p = {row['p_adjusted']:.0e})"
-    )
+        return f"around {row['hubs']}", ""
+    return row[
+        "name"
+    ], f" ({row['overlap']:.0f} of its genes; adjusted p = {row['p_adjusted']:.0e})"
 
 
 def leads(groups: Leaders, samples: Samples, level: float = 1) -> list[Lead]:
@@ -94,10 +93,12 @@ def leads(groups: Leaders, samples: Samples, level: float = 1) -> list[Lead]:
         told = [
             c for c in clauses(*own, incidental) if "differs by condition" not in c[0] or not pooled
         ]
-        parts = [_peak(groups.eigengenes[name])] * bool(samples.cells or not told)
+        parts = [_peak(groups.eigengenes[name], bool(samples.cells))] * bool(
+            samples.cells or not told
+        )
         where = "; ".join([*parts, *(text for text, _ in told)])
         test = (told[0][1].trait, told[0][1].within) if told else None
-        found.append(Lead(name, int(row["size"]), _what(row), where, row["q_value"] > level, test))
+        found.append(Lead(name, int(row["size"]), *_what(row), where, row["q_value"] > level, test))
     return found
 
 
@@ -105,7 +106,8 @@ def _differences(tables: MethodTables) -> tuple[str, list[Lead]]:
     """The modules whose correlation differs most between the groups."""
     if (table := tables.comparison).empty:
         return "", []
-    by_module, names = table.groupby("module", sort=False), listed(table["group"].unique(), 6)
+    by_module, groups = table.groupby("module", sort=False), table["group"].unique()
+    names = " and ".join(groups) if len(groups) == 2 else f"the {len(groups)} groups"
     gap = by_module["correlation"].max() - by_module["correlation"].min()
     if table["p_value"].isna().all():
         line = f"Between {names}, these modules differ most. There is no test."
@@ -120,7 +122,7 @@ def _differences(tables: MethodTables) -> tuple[str, list[Lead]]:
         own = by_module.get_group(name).sort_values("correlation")
         low, high = (f"{own['correlation'].iloc[i]:.2f} in {own['group'].iloc[i]}" for i in (0, -1))
         where = f"r = {high}, and {low}"
-        found.append(Lead(name, int(row["size"]), _what(row), where, False))
+        found.append(Lead(name, int(row["size"]), *_what(row), where, False))
     return line, found
 
 

@@ -82,6 +82,7 @@ def clauses(
 ) -> Iterator[tuple[str, Any]]:
     """For one group: each clause, with its test. `incidental` traits come last, if at all."""
     clear = tests[tests["p_adjusted"] <= SIGNIFICANT]
+    clear = clear.sort_values("test", key=lambda kind: kind != "cox", kind="stable")  # as asked for
     main = clear[~clear["trait"].isin(incidental)]
     clear, told, count = main if len(main) else clear.head(1), set[str](), 0
     pairs = clear[clear["trait"].str.count(":") == 1]
@@ -103,9 +104,8 @@ def clauses(
         text = _interaction(test, tests, contrasts) if crossed else _main_effect(test, contrasts)
         if test.within:
             others = (clear["trait"] == test.trait).sum() - 1
-            text += f", among {test.within}" + f" (it differs in {others} more cell types)" * bool(
-                others > 0
-            )
+            text += f", among {test.within}"
+            text += f" (it differs in {others + 1} cell types)" * bool(others > 0)
         if test.note.startswith("rests on"):
             text += f", but this {test.note.partition(':')[0]}"
         told, count = told | set(test.trait.split(":")), count + 1

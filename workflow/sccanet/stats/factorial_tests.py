@@ -74,7 +74,8 @@ class _Stratum:
         )
         wanted, note = prod(columns.nunique(dropna=False) - 1), ""
         if terms.shape[1] < wanted:
-            cause = f"the others cannot be told apart from {', '.join(names)}"
+            rivals = [name for name in names if name != self.subject]
+            cause = f"the others cannot be told apart from {', '.join(rivals or names)}"
             note = f"{terms.shape[1]} of its {wanted} differences can be estimated; " + (
                 cause if len(term) == 1 else "some combinations were not sampled"
             )

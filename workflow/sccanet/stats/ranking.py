@@ -65,14 +65,17 @@ def module_evidence(
 
 
 def cell_evidence(cells: Cells, axes: CellAxes, table: int, modules: Grouping) -> np.ndarray:
-    """On the cells themselves, with the searched axes damped to the level of the last."""
+    """On the cells themselves, with the searched axes damped to the level of the last.
+
+    Null tables keep each bin's means, so only what varies within a bin counts as evidence.
+    """
     z = cells.null_profiles(int(axes.seed), table) if table else cells.profiles
     variance, evidence = axes.variance[table], np.zeros(len(modules))
     excess = axes.loadings[table] * (1 - np.sqrt(variance[-1] / variance))
     for positions, genes in stacks(modules):
         rows = z[genes]
         rows -= (excess[genes.ravel()] @ axes.axes[table].T).reshape(rows.shape)
-        evidence[positions] = spread_evidence(unit_rows(rows))
+        evidence[positions] = spread_evidence(unit_rows(cells.within_bins(rows)))
     return evidence
 
 
