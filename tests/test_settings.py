@@ -11,7 +11,7 @@ def test_the_schema_and_the_defaults_have_the_same_keys():
         assert set(schema["properties"]) == set(defaults)
         assert schema["additionalProperties"] is False
         for name, value in defaults.items():
-            if isinstance(value, dict):
+            if isinstance(value, dict) and value:  # an empty one takes the user's own keys
                 compare(schema["properties"][name], value)
 
     defaults = yaml.safe_load((ROOT / "config.yaml").read_text())

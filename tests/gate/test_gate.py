@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import SHARED, dropped, gate, needs_shared, planted
+from helpers import SHARED, dropped, experiment, gate, needs_shared, planted
 from sccanet import SccanetError
 from sccanet.gate.references import match_references
 from sccanet.settings import resolve
@@ -202,7 +202,7 @@ def test_annotation_says_how_many_matched_and_warns_when_few_do(logs, tmp_path):
     assert "The annotation matched 30 of 40 genes." in prepared.remarks.notes
     (tmp_path / "sets").write_text("set\tna\tL1\tS2\t" + "\t".join(f"x{i}" for i in range(50)))
     settings = resolve({"gene_sets": tmp_path / "sets"})
-    match_references(prepared.data, prepared.rows, settings, prepared.remarks)
+    match_references(prepared.data, prepared.rows, None, settings, prepared.remarks)
     assert warned(prepared, "FEW IDS MATCH")
     assert warned(prepared, "matched 2 of 40")
 
@@ -231,3 +231,9 @@ def test_slips_in_the_sheet_are_named(logs):
     assert "C00." in spelling
     assert "'dose'" in word
     assert "about 1" in word
+
+
+def test_the_limit_on_samples(monkeypatch):
+    monkeypatch.setattr("sccanet.gate.values.measuring.MOST_SAMPLES", 10)
+    with pytest.raises(SccanetError, match="limit is 10"):
+        gate(*experiment())

@@ -36,7 +36,7 @@ def gaf(number, symbol, synonyms="", evidence="IDA", term=1):
 def references(table, **config):
     prepared = gate(table, SHEET, **config)
     return prepared.data, match_references(
-        prepared.data, prepared.rows, resolve(config), prepared.remarks
+        prepared.data, prepared.rows, None, resolve(config), prepared.remarks
     )
 
 

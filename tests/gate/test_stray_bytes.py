@@ -33,7 +33,9 @@ def read(folder, used=None):
     paths = {k: spoilt(folder, k, text, "%" if k == used else "@") for k, text in FILES.items()}
     settings = resolve(paths)
     prepared = prepare(read_inputs(settings), settings)
-    return prepared.data, match_references(prepared.data, prepared.rows, settings, prepared.remarks)
+    return prepared.data, match_references(
+        prepared.data, prepared.rows, None, settings, prepared.remarks
+    )
 
 
 def test_stray_bytes_in_unused_text_change_nothing(tmp_path):

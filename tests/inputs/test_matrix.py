@@ -48,7 +48,7 @@ def read(folder, content, **options):
     settings = resolve(
         {"expression": folder / "table", "input": {"orientation": "genes_in_rows"} | options}
     )
-    given = read_inputs(settings)
+    (given,) = read_inputs(settings)
     matrix = lay_out(given, settings["input"], given.remarks)
     return SimpleNamespace(rows=matrix.ids, columns=list(matrix.traits.index), values=matrix.values)
 
@@ -135,7 +135,7 @@ def test_settings_resolve_what_is_ambiguous(tmp_path):
 def test_a_worksheet_of_notes_is_passed_over_and_that_is_said(tmp_path, order):
     pages = {"data": FRAME, "notes": pd.DataFrame(index=["Exported in May", "Values are log2"])}
     assert read(tmp_path, workbook(**{n: pages[n] for n in order})).values.tolist() == VALUES
-    given = read_inputs(resolve({"expression": tmp_path / "table"}))
+    (given,) = read_inputs(resolve({"expression": tmp_path / "table"}))
     assert "worksheet 'data'" in given.remarks.decisions[0]["what"]
 
 
@@ -157,10 +157,9 @@ def test_h5ad_has_samples_in_rows(tmp_path):
     ("limit", "value", "content"),
     [
         ("MOST_GENES", 3, CLEAN),
-        ("MOST_SAMPLES", 2, CLEAN),
         ("MOST_BYTES", 5000, gzip.compress(b"0" * 10**6)),
     ],
-    ids=["genes", "samples", "unpacked size"],
+    ids=["genes", "unpacked size"],
 )
 def test_limits(tmp_path, monkeypatch, limit, value, content):
     monkeypatch.setattr(limits, limit, value)

@@ -55,7 +55,7 @@ def test_programmes_lead_with_the_dominant_response_and_hold_their_modules():
         groups_of(found.programmes),
         found.programme_summary.set_index("programme"),
     )
-    assert list(found.programmes) == ["programme", "gene", "symbol", "membership", "sign"]
+    assert list(found.programmes)[:5] == ["programme", "gene", "symbol", "membership", "sign"]
     assert best_jaccard(truth[0], programmes[:1]) > 0.9
     assert "dominant response" in summary["support"]["P1"]
     assert best_jaccard(truth[1], programmes[:5]) > 0.4

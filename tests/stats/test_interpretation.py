@@ -6,7 +6,7 @@ from helpers import gate, planted
 from sccanet.model.dataset import GeneSets, SecondData
 from sccanet.model.groups import membership
 from sccanet.model.whitening import standardised
-from sccanet.stats.eigengenes import eigengenes
+from sccanet.stats.eigengenes import eigengene_weights, memberships
 from sccanet.stats.enrichment import enrich, fisher_p
 from sccanet.stats.preservation import preservation
 
@@ -15,7 +15,8 @@ def test_the_eigengene_rises_with_most_genes():
     rng = np.random.default_rng(0)
     signal = rng.normal(size=30)
     z = standardised(np.outer([-1, 1, 1], signal) + rng.normal(0, 0.1, (3, 30)))
-    (profile,), (correlation,) = eigengenes(z, [np.arange(3)])
+    (correlation,) = memberships(z, [np.arange(3)])
+    (profile,) = eigengene_weights([np.arange(3)], [correlation], 3) @ (z * 29**0.5)
     assert np.corrcoef(profile, signal)[0, 1] > 0.99
     assert profile.std(ddof=1) == pytest.approx(1)
     assert np.sign(correlation).tolist() == [-1, 1, 1]
@@ -44,6 +45,12 @@ def test_only_a_module_that_holds_with_its_signs_is_preserved():
     table = preservation(modules, first, SecondData(np.arange(148), second[:148]), 500, 1)
     assert (table["p_adjusted"] < 0.05).tolist() == [True, False, False, False]
     assert table["shared_genes"].tolist() == [6, 6, 6, 1]
+
+
+def test_preservation_has_no_floor_from_the_number_of_draws():
+    first, second = (gate(*planted(seed=seed)[:2]).data.table.means for seed in (0, 1))
+    table = preservation({"M1": np.arange(6)}, first, SecondData(np.arange(150), second), 100, 1)
+    assert table["p_value"].item() < 1e-4
 
 
 def test_a_small_second_data_set_gives_a_reason_and_no_p_value():

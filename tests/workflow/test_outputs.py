@@ -65,7 +65,7 @@ def test_names_stay_text_and_inputs_stay_untouched(run):
         == sha256(run.folder / "expression.tsv")
     )
     assert (record["format_version"], record["seed"], record["versions"]["numpy"]) == (
-        2,
+        3,
         1,
         np.__version__,
     )
@@ -213,7 +213,15 @@ def test_the_report_in_a_browser(run, browser):
     assert all(
         text in shown for text in [*HOSTILE, "<i>odd</i> pathway", "dose", "second data set"]
     )
-    assert len(find("dialog path")) == len(find("dialog circle")) == sizes()[0]
+    charts = {svg.get_attribute("aria-label"): svg for svg in find("dialog svg")}
+    drawn = {
+        label: [len(svg.find_elements("css selector", kind)) for kind in ("path", "circle")]
+        for label, svg in charts.items()
+    }
+    assert drawn.pop("Eigengene against the trait")[1] == len(
+        load_results(run.out)["scca"].eigengenes
+    )
+    assert np.sum(list(drawn.values()), axis=0).tolist() == [sizes()[0]] * 2
     for address, title in (
         ("multistart/P1", "Programme P1"),
         (f"gene/{quote(HOSTILE[0], '')}", HOSTILE[0]),

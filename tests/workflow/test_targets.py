@@ -7,18 +7,20 @@ import pandas as pd
 
 from helpers import QUICK, ROOT, SHARED, best_jaccard, groups_of, needs_shared, snakemake
 from sccanet import find_modules, load_results
-from sccanet.orchestration.runs import EXAMPLE, EXPERIMENTS
+from sccanet.orchestration.runs import EXPERIMENTS
 from sccanet.study import experiments
-from sccanet.study.simulate import simulate
+from sccanet.study.example import example
 
 
 def test_the_defaults_find_the_examples_planted_modules():
-    example = simulate(**EXAMPLE)
-    for tables in find_modules(example.expression, example.samples).methods.values():
+    made = example()
+    results = find_modules(made.expression, made.samples)
+    planted = {gene for group in made.groups for gene in group}
+    for tables in results.methods.values():
         significant = groups_of(tables.modules.query("q_value <= 0.1"))
-        assert min(best_jaccard(set(group), significant) for group in example.groups) > 0.25
-        planted = {gene for group in example.groups for gene in group}
+        assert min(best_jaccard(set(group), significant) for group in made.groups) > 0.25
         assert np.mean([gene in planted for group in significant for gene in group]) > 0.85
+    assert results["multistart"].programme_summary["supported"].sum() == len(made.groups)
 
 
 def test_the_quick_study_writes_everything_without_a_network(tmp_path):

@@ -30,9 +30,12 @@ class Remarks:
             self.decide(*guess)
 
     def take_over(self, other: "Remarks", heading: str) -> None:
-        self.notes += [f"{heading}: {note}" for note in other.notes]
-        self.warnings += [f"{heading}: {warning}" for warning in other.warnings]
-        self.decisions += [own | {"what": f"{heading}: {own['what']}"} for own in other.decisions]
+        def headed(line: str) -> str:
+            return f"{heading}: {line.removeprefix(f'{heading}: ')}"
+
+        self.notes += map(headed, other.notes)
+        self.warnings += map(headed, other.warnings)
+        self.decisions += [own | {"what": headed(own["what"])} for own in other.decisions]
 
     def lines(self) -> list[str]:
         return self.notes + [f"WARNING: {warning}" for warning in self.warnings]

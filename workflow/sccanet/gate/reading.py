@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sccanet.annotation.name_tables import NameTable
+from sccanet.annotation.gene_index import GeneIndex
+from sccanet.annotation.name_tables import NameTable, entries
 from sccanet.errors import SccanetError
 from sccanet.gate.layout.cell_sources import BARCODE, matrix_holds_cells, open_folder, why_cells
 from sccanet.gate.layout.cell_table import cell_table, count_reader
@@ -41,9 +42,10 @@ NO_GRID = Grid("", [], np.zeros((0, 0)), {}, set())
 FEWEST_FEATURES = 500
 
 
-def _names_in(rows: list[list[str]]) -> str:
-    """Prose is only shown, so an unclear letter in it stops no run."""
-    return "".join(cell for cells in rows for cell in cells if " " not in cell)
+def _names_in(table: NameTable, symbol_column: str | None) -> str:
+    """Descriptions are only shown, so an unclear letter in them stops no run."""
+    found = entries(table, GeneIndex([]), symbol_column)[0]
+    return "".join(name + gene + symbol for name, (gene, symbol, _) in found.items())
 
 
 def _opened(
@@ -67,7 +69,7 @@ def _grid_holds_cells(given: InputTables) -> str:
     some = grid.numbers[:: len(grid.numbers) // 2000 + 1, 1 :: len(grid.header) // 200 + 1]
     rows = grid.text.get(0, [""])
     names = rows if BARCODE.search(rows[0]) and len(rows[0]) < 60 else grid.header
-    if names is grid.header and len(rows) < FEWEST_FEATURES:
+    if names is grid.header and len(rows) < FEWEST_FEATURES and not BARCODE.search(names[-1]):
         return ""
     return why_cells(names, headers, sparse.csr_array(np.nan_to_num(some).T), in_h5ad=False)
 
@@ -118,8 +120,10 @@ def _read_one(expression: Any, samples: Any, name: str, settings: Settings) -> I
         sheet = read_cells(path, decoder)
     annotation, prior, names = settings["annotation"], settings["scca"]["prior_genes"], None
     if annotation:
-        rows = decoder.tolerating(partial(read_annotation, Path(annotation)), _names_in)
-        names = NameTable(annotation, rows)
+        names = decoder.tolerating(
+            lambda own: NameTable(annotation, read_annotation(Path(annotation), own)),
+            partial(_names_in, symbol_column=settings["input"]["symbol_column"]),
+        )
     known = decoder.tolerating(partial(read_gene_list, Path(prior))) if prior else ()
     remarks.add_guesses([*decoder.guesses, *grid.guesses])
     given = InputTables(grid, sheet, names, known, remarks, name != "expression")

@@ -36,7 +36,7 @@ class Finding:
     headline: str
     advice: list[str]
     leads: list[Lead]
-    weight: tuple[bool, bool, int]  # the method with the greatest comes first
+    weight: tuple[bool, bool, int, int]  # the method with the greatest comes first
     compared: str = ""  # a line on the comparison of groups
     differences: list[Lead] = field(default_factory=list)
 
@@ -143,7 +143,7 @@ def finding(
     found = f"{larger}{counted(len(summary), 'module')}" if len(summary) else "no modules"
     headline = f"{method} found {found} among {genes:,} genes"
     headline += f". Of the modules: {', '.join(counts)}." if counts else "."
-    weight = (significant > 0, bool(supported), significant)
+    weight = (significant > 0, bool(supported), significant, len(summary))
     return Finding(
         headline,
         notes + _advice(summary, genes, level),
