@@ -1,6 +1,6 @@
 """python benchmarks/scaling.py [COUNTS SAMPLES]: time and memory as tables grow.
 
-InputTables a counts table and its sheet, it instead times both methods and WGCNA on the 20,000 most
+Given a counts table and its sheet, it instead times both methods and WGCNA on the 20,000 most
 expressed genes.
 """
 

@@ -140,3 +140,26 @@ def test_a_term_heads_a_group_only_if_it_covers_it():
         rows, columns=["programme", "name", "overlap", "programme_size", "p_adjusted"]
     )
     assert earned_names(table)["name"].to_dict() == {"P2": "broad"}
+
+
+def test_a_gmt_of_mostly_single_genes_is_no_table(tmp_path):
+    lines = [f"set {i}\tGO:000000{i % 9}\tg{i:04d}" for i in range(40)]
+    lines += ["\t".join([f"large {i}", "na", *own]) for i, own in enumerate(MODULES)]
+    (path := tmp_path / "t").write_text("\n".join(["Label\tDescription\tGenes", *lines]))
+    assert {"large 0", "large 1"} <= set(referenced(gene_sets=path)[0].gene_sets.terms)
+
+
+def test_a_comma_parts_classes_that_also_stand_alone(tmp_path):
+    classes = ["cell wall", "sugar uptake", "cell wall, sugar uptake", "folding, repair"] * 5
+    (path := tmp_path / "t").write_text("".join(f"g{i:04d}\t{c}\n" for i, c in enumerate(classes)))
+    sets = referenced(gene_sets=path)[0].gene_sets
+    sizes = dict(zip(sets.terms, sets.members.sum(axis=1), strict=True))
+    assert sizes == {"cell wall": 10, "sugar uptake": 10, "folding, repair": 5}
+
+
+def test_symbols_are_not_taken_for_classes(tmp_path):
+    (path := tmp_path / "t").write_text(
+        "".join(f"g{i:04d}\tS{min(i, 50 - i % 2)}\n" for i in range(58))
+    )
+    with pytest.raises(SccanetError, match="no other holds terms"):
+        referenced(gene_sets=path)

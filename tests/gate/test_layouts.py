@@ -227,3 +227,9 @@ def test_a_table_without_ids_and_an_empty_sheet_are_refused(tmp_path):
     (tmp_path / "sheet").touch()
     with pytest.raises(SccanetError, match="sheet: it is empty"):
         gate(TABLE, tmp_path / "sheet")
+
+
+def test_a_folder_warns_of_the_one_file_that_has_fractions(tmp_path):
+    for name, column in experiment()[0].items():
+        (column / 1000 if name == "cold_1" else column).to_csv(tmp_path / f"{name}.txt", sep="\t")
+    assert "WARNING: Only 'cold_1.txt' of the files" in said(gate(tmp_path))

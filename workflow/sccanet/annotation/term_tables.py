@@ -23,6 +23,7 @@ CLASS = re.compile(
 NO_CLASS = re.compile(r"chr|strand|type|source|species|tax|evidence|date|version|color|name", re.I)
 LIST = re.compile(r"\s*[;|]\s*")
 JUDGED_LINES, WIDEST, FEWEST_GENES = 20_000, 40, 3
+LONG_LIST = 5  # no table gives a line so many genes, each in a column of its own
 UNASSIGNED = "35"  # MapMan's bin
 Rows = list[list[str]]
 Finder = Callable[[str], frozenset[int]]
@@ -40,7 +41,8 @@ def _is_gmt(rows: Rows, find: Finder) -> bool:
     places = [
         {find(cell): i for i, cell in enumerate(cells) if i > 1 and find(cell)} for cells in some
     ]
-    if sum(len(own) > 2 for own in places) > sum(0 < len(own) <= 2 for own in places):
+    several, few = sum(len(own) > 2 for own in places), sum(0 < len(own) <= 2 for own in places)
+    if several > few or sum(len(own) > LONG_LIST for own in places) > max(len(some) / 100, 1):
         return True
     # With few of its genes in the table, its shape must tell: they stand in no one column.
     columns = Counter(i for cells in some for i, cell in enumerate(cells) if find(cell))
@@ -93,7 +95,16 @@ def _classes_in(cell: str) -> list[str]:
     parts = LIST.split(cell)
     if all(" " not in part.strip() for part in cell.split(",")) and re.search(r"\d", cell):
         parts = [part.strip() for own in parts for part in own.split(",")]
-    return [part for part in parts if not is_missing(part)]
+    return [part for part in parts if not is_missing(part) and part != "/"]
+
+
+def _without_lists(terms: list[str], openings: set[str]) -> list[str]:
+    """A comma parts two names only if what follows it also opens some cell."""
+    parted: list[str] = []
+    for term in terms:
+        for piece in term.split(", "):
+            parted.append(piece if piece in openings else f"{parted.pop()}, {piece}")
+    return parted
 
 
 def _class_columns(rows: Rows, header: list[str], column: int) -> list[int]:
@@ -109,7 +120,8 @@ def _class_columns(rows: Rows, header: list[str], column: int) -> list[int]:
         )
         count = sum(size >= FEWEST_GENES for size in sizes.values())
         lists = sum(len(cells) > column and "," in cells[column] for cells in rows) > len(rows) / 2
-        if (count > 1 or lists or (count and len(sizes) > 1)) and not measured:
+        shared = sum(size for size in sizes.values() if size >= FEWEST_GENES) > len(pairs) / 4
+        if (lists or (shared and len(sizes) > 1)) and not measured:  # symbols are seldom shared
             sets[i] = count
     title = {i: header[i] if i < len(header) else "" for i in sets}
     named = [i for i in sorted(sets) if CLASS.search(title[i]) and not NO_CLASS.search(title[i])]
@@ -122,9 +134,10 @@ def _class_lines(rows: Rows, classes: list[int], column: int, find: Finder) -> I
     for i in (i for i in classes if i not in named):
         own = [cells for cells in rows if i < len(cells)]
         named.add(naming := _naming_column(own, [cells[i] for cells in own], column))
+        openings = {term.split(", ")[0] for cells in own for term in _classes_in(cells[i])}
         for cells in own:
             genes = [Gene(name) for name in _genes_in(cells[column], find)]
-            terms = _classes_in(cells[i])
+            terms = _without_lists(_classes_in(cells[i]), openings)
             name = (
                 cells[naming]
                 if naming is not None and naming < len(cells) and len(terms) == 1

@@ -122,6 +122,11 @@ def joined_samples(folder: Path, options: Settings, decoder: Decoder, remarks: R
         values.index = pd.MultiIndex.from_arrays([values.index, values.groupby(level=0).cumcount()])
         columns.append(values)
     table = pd.concat(columns, axis=1)
+    if 0 < (fractional := (table % 1 > 0).any().to_numpy()).mean() < 0.5:
+        remarks.warnings.append(
+            f"Only {listed(np.array(chosen)[fractional])} of the files in {folder} hold fractions. "
+            "Check that they are counts too, and that no point in them groups digits."
+        )
     taken = repr(grid.header[column]) if grid.header[column] else column + 1
     why = f"they share their ids; column {taken} holds the values"
     remarks.decide(f"Each of {len(chosen)} files in {folder} is a sample", why, "give one table")
