@@ -11,7 +11,7 @@ if (LIBRARY / "sccanet").is_dir():  # a checkout runs its own code, installed or
 
 from sccanet.errors import SccanetError
 from sccanet.orchestration import closing, grain, runs
-from sccanet.orchestration.jobs import FIGURES, METHOD_FILES, MOST_THREADS, STAGE, Jobs, work
+from sccanet.orchestration.jobs import FIGURES, METHOD_FILES, STAGE, Jobs, work
 from sccanet.orchestration.lock import lock_folder
 from sccanet.orchestration.outdated import set_aside_outdated
 from sccanet.orchestration.runs import ARABIDOPSIS, AS_IN_PAPER, DERIVED, DOWNLOADS

@@ -73,7 +73,7 @@ rule build_model:
         "{run}logs/build_model.log",
     conda:
         ENVIRONMENT
-    threads: lambda wildcards: max(1, min(JOBS.cores - 1, MOST_THREADS))
+    threads: JOBS.threads_alone
     resources:
         **JOBS.needs("model"),
     params:

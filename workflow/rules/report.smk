@@ -46,7 +46,7 @@ rule describe:
         "{run}logs/describe/{method}.log",
     conda:
         ENVIRONMENT
-    threads: JOBS.threads
+    threads: JOBS.threads_alone
     resources:
         **JOBS.needs("tables"),
     params:
@@ -70,7 +70,7 @@ rule draw_modules:
         "{run}logs/draw_modules/{method}.log",
     conda:
         ENVIRONMENT
-    threads: JOBS.threads
+    threads: JOBS.threads_alone
     resources:
         **JOBS.needs("tables"),
     params:

@@ -17,10 +17,7 @@ LIBRARY = Path(__file__).resolve().parents[1]
 if (LIBRARY / "sccanet").is_dir():  # a checkout runs its own code, installed or not
     sys.path.insert(0, str(LIBRARY))
 
-from sccanet.orchestration.fork_server import ONE_BLAS_THREAD, hand_over  # noqa: E402
-
-hand_over()
-
+from sccanet.orchestration.fork_server import ONE_BLAS_THREAD  # noqa: E402
 from sccanet.orchestration.supervisor import supervise  # noqa: E402
 
 supervise(sys.modules["__main__"].snakemake)

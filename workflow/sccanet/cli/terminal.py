@@ -97,10 +97,13 @@ class Display:
         print("\r\x1b[K" * self.live, end="", file=self.screen, flush=True)
 
 
-def _snakemake(arguments: list[str]) -> int:
+def _snakemake(arguments: list[str], job_prefix: str = "") -> int:
     gc.disable()  # until the imports are done, which it would only slow
     from snakemake.cli import main
+    from snakemake.shell import shell
 
+    if job_prefix:  # Snakemake would fill in its braces
+        shell.prefix("exec " + job_prefix.replace("{", "{{").replace("}", "}}"))
     gc.freeze()
     gc.enable()
     try:
@@ -142,9 +145,9 @@ def run_snakemake(arguments: list[str], log: Path, verbose: bool) -> tuple[int, 
             elsewhere = any(
                 word.startswith(("--executor", "--profile", "-e")) for word in arguments
             )
-            server = nullcontext() if elsewhere else fork_server()
-            with noting_signals() as received, server:
-                status = _snakemake(arguments)
+            server = nullcontext("") if elsewhere else fork_server()
+            with noting_signals() as received, server as job_prefix:
+                status = _snakemake(arguments, job_prefix)
         finally:
             sys.stdout.flush()
             sys.stderr.flush()

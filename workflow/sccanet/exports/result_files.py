@@ -13,12 +13,9 @@ from sccanet.storage.atomic import write_text
 from sccanet.storage.results import MethodTables
 from sccanet.storage.tsv import write_tsv
 
-NOT_IN_WORKBOOK = (
-    "edges",
-    "eigengenes",
-    "gene_traits",
-    "cell_scores",
-)  # large, and meant for programs
+# These are large, and meant for programs.
+NOT_IN_WORKBOOK = ("edges", "eigengenes", "gene_traits", "cell_scores")
+MOST_CONTRASTS = 10_000
 GRAPHML_TYPES = {"i": "long", "f": "double", "O": "string"}
 
 
@@ -74,6 +71,8 @@ def _graphml(nodes: pd.DataFrame, edges: pd.DataFrame) -> str:
 
 def _write_workbook(folder: Path, tables: MethodTables) -> None:
     sheets = {name: table for name, table in vars(tables).items() if name not in NOT_IN_WORKBOOK}
+    if len(tables.contrasts) > MOST_CONTRASTS:
+        del sheets["contrasts"]
     if tables.programmes.empty:
         sheets = {name: table for name, table in sheets.items() if not name.startswith("programme")}
     write_workbook(folder / "tables.xlsx", sheets)

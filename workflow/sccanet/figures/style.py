@@ -22,7 +22,11 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = PALETTE[:6]
 GREY, PALE = "#8a8f98", "#d5d9de"
 NO_GROUPS = "No modules were found."
 MARKERS = ("o", "s", "^", "D", "v", "P")
-METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+SAVING: dict[str, Any] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+}
 NARROW, WIDE = 0.0083, 0.0098  # inches for each point of size: small letters, and all others
 
 matplotlib.rcParams.update(
@@ -34,6 +38,7 @@ matplotlib.rcParams.update(
         "axes.spines.right": False,
         "legend.frameon": False,
         "pdf.fonttype": 42,
+        "text.hinting": "no_hinting",  # much quicker, and at our resolution as sharp
         "text.parse_math": False,  # users' names may contain $
     }
 )
@@ -142,4 +147,4 @@ def save_figure(figure: Figure, png: Path | str, formats: Sequence[str], dpi: in
     for kind in dict.fromkeys(["png", *formats]):
         with writing(Path(png).with_suffix(f".{kind}")) as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure.savefig(file, format=kind, dpi=dpi, metadata=METADATA.get(kind), **fit)
+            figure.savefig(file, format=kind, dpi=dpi, **SAVING.get(kind, {}), **fit)

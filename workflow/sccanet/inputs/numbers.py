@@ -11,6 +11,7 @@ SPELLING = str.maketrans({"−": "-", "\xa0": "", "\u202f": "", " ": "", "'": ""
 SPELLING |= {ord(plain) + 0xFEE0: plain for plain in "0123456789.-"}  # full-width forms
 NUMBER_LIKE = re.compile(r"[-+]?([.,]?\d[\d.,]*([eE][-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 OTHER = {".": ",", ",": "."}
 
 
@@ -30,6 +31,9 @@ def decimal_mark(cells: Iterable[str], delimiter: str, place: str, setting: str)
     for cell in cells:
         if cell.isdecimal():  # the quick way through a table of counts
             whole += 1
+            continue
+        if THREE_DECIMALS.fullmatch(cell):
+            unsure["."], marked = cell, marked + 1  # and through one of three decimals
             continue
         if not looks_numeric(cell):
             continue

@@ -10,9 +10,9 @@ MOST_EMPTY = 0.5
 EDGES_PER_GENE = 25
 
 
-def edge_matrix(weights: sparse.csr_array, genes: np.ndarray) -> np.ndarray:
+def edge_matrix(weights: sparse.csr_array, genes: np.ndarray, kind: type = float) -> np.ndarray:
     """Ā among some genes, with a zero diagonal and its maximum scaled to 1."""
-    columns = weights[:, genes].toarray().astype(np.float64)
+    columns = weights[:, genes].toarray().astype(kind)
     matrix = columns.T @ columns
     np.fill_diagonal(matrix, 0)
     matrix /= matrix.max(initial=0) or 1

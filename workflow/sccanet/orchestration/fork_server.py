@@ -1,12 +1,13 @@
 """A process that imports the libraries once, and forks for each job of a local run.
 
-Imports take longer than most jobs' work. A job's script hands itself over and waits, so Snakemake
-still schedules it, sees its status and can end it. Without this process, a job just runs itself.
+Imports take longer than most jobs' work. A small process hands each job over and waits, so
+Snakemake still schedules it, sees its status and can end it. Without a server, a job runs itself.
 """
 
 import gc
 import os
 import runpy
+import shlex
 import shutil
 import signal
 import socket
@@ -19,31 +20,28 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 
-ADDRESS = "SCCANET_WARM"
+HAND_OVER = os.path.join(os.path.dirname(__file__), "hand_over.py")
 ONE_BLAS_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
 # In order of need. Between two of them, a job that waits is started.
 PRELOADED = (
+    "snakemake",
     "gate.prepare",
     "kernels.blocks",
     "analyser",
     "describe.method_tables",
     "figures.drawing",
+    "report.page",
 )
 LONGEST_MESSAGE = 2**14
 
 
-def _identity() -> str:
-    """A job in another environment or allocation must run where it is."""
-    return f"{os.path.realpath(sys.prefix)} {__file__} {os.environ.get('SLURM_JOB_ID')}"
-
-
 @contextmanager
-def fork_server() -> Iterator[None]:
-    """Jobs that start within this block can use it. Only Linux forks safely after such imports."""
+def fork_server() -> Iterator[str]:
+    """Yields what goes before a job's command to use it. Only Linux forks safely after imports."""
     folder = tempfile.mkdtemp(prefix="sccanet-")  # private to this user
-    process = None
+    process, prefix = None, ""
     try:
         with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
             if sys.platform == "linux":
@@ -54,30 +52,19 @@ def fork_server() -> Iterator[None]:
                 process = subprocess.Popen(
                     command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=own
                 )
-                os.environ[ADDRESS] = address
-        yield
+                prefix = shlex.join([sys.executable, "-IS", HAND_OVER, address])
+        yield prefix
     finally:
-        os.environ.pop(ADDRESS, None)
         if process:
             process.kill()
             process.communicate()
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def hand_over() -> None:
-    """Have the server run this script, and exit as it does. Returns if it cannot."""
-    with socket.socket(socket.AF_UNIX) as connection, suppress(KeyError, OSError):
-        connection.connect(os.environ.pop(ADDRESS))
-        message = "\0".join([_identity(), os.getcwd(), os.path.abspath(sys.argv[0])])
-        socket.send_fds(connection, [os.fsencode(message)], [1, 2])
-        if connection.recv(1):  # accepted
-            os._exit(0 if connection.recv(1) == b"0" else 1)
-
-
 def _run_job(connection: socket.socket) -> None:
     message, streams, _, _ = socket.recv_fds(connection, LONGEST_MESSAGE, 2)
-    identity, folder, script = os.fsdecode(message).split("\0")
-    if identity != _identity():
+    folder, python, script, *options = os.fsdecode(message).split("\0")
+    if python != sys.executable or options:  # a job in another environment must run there
         return
     connection.send(b"y")
 
@@ -100,6 +87,9 @@ def _run_job(connection: socket.socket) -> None:
 
 
 def preload(name: str) -> None:
+    if name == "snakemake":  # each script starts by unpacking one of its objects
+        import_module("snakemake.iocontainers")
+        return
     module = import_module(f"sccanet.{name}")
     if name == "kernels.blocks":
         module.aligned_zeros(1, 1)  # Numba loads its compiler at the first call

@@ -23,7 +23,7 @@ METHOD_FILES = (*(f"{name}.tsv" for name in COLUMNS), *EXPORTS)
 OCCASIONAL_FILES = ("penalties.tsv",)
 FIGURES = ("programmes", "traits", "enrichment", "map", "heatmap", "profiles")
 OCCASIONAL_FIGURES = ("comparison", "survival", "cell_map", "cell_dots")
-MOST_THREADS = 8
+MOST_THREADS, WIDE_TABLE = 8, 8000
 
 Lookup = Callable[..., Any]
 
@@ -45,15 +45,19 @@ class Jobs:
             "code": code_hash(*code),
         }
 
+    def _shape(self, run: str) -> costs.Shape:
+        """The gate's summary, with the sizes, exists once a job is due."""
+        summary = Path(f"{run}work/gate.json")
+        return costs.Shape(**(read_json(summary)["shape"] if summary.exists() else {}))
+
     def needs(self, step: str) -> dict[str, Lookup]:
-        """A rule's resources. The gate's summary, with the sizes, exists once a job is due."""
+        """A rule's resources."""
 
         def cost(run: str) -> costs.Cost:
-            own, summary = self.runs[run], Path(f"{run}work/gate.json")
+            own = self.runs[run]
             if step == "read":
                 return costs.reading_cost(runs.tracked_files(own, runs.FILE_KEYS))
-            shape = read_json(summary)["shape"] if summary.exists() else {}
-            return costs.step_cost(step, costs.Shape(**shape), own)
+            return costs.step_cost(step, self._shape(run), own)
 
         return {
             "mem_mb": lambda wildcards, attempt: cost(wildcards.run).mem_mb(attempt),
@@ -99,6 +103,12 @@ class Jobs:
         slow_search = wildcards.get("stage") and as_in_paper(own["scca"])  # it outlasts the others
         sharing = 1 if slow_search else min(len(own["methods"]), 2)
         return max(1, min(self.cores // (jobs * sharing), MOST_THREADS))
+
+    def threads_alone(self, wildcards: Any) -> int:
+        """For steps that have the machine to themselves on a wide table, before or after scca."""
+        shape = self._shape(wildcards.run)
+        alone = max(shape.genes, shape.cells) > WIDE_TABLE and wildcards.get("method") != "scca"
+        return min(self.cores, MOST_THREADS) if alone else self.threads(wildcards)
 
     def subsample_block(self, wildcards: Any) -> tuple[int, int]:
         block = grain.subsample_blocks(self.runs[wildcards.run])[int(wildcards.subsamples)]

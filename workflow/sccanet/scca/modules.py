@@ -89,7 +89,7 @@ def _network(stages: Sequence[Selection], modules: Grouping) -> sparse.csr_array
     for stage in stages:
         if matrices := list(stage.matrices(0)):
             genes = heaviest_genes(sparse.vstack(matrices, format="csr"))
-            mean = reduce(iadd, (edge_matrix(weights, genes) for weights in matrices))
+            mean = reduce(iadd, (edge_matrix(own, genes, np.float32) for own in matrices))
             mean /= len(matrices)
             member = np.isin(genes, np.concatenate([np.zeros(0, int), *modules]))
             kept = strongest_edges(mean) | np.outer(member, member)
