@@ -1,18 +1,22 @@
 """Time and memory of whole commands, and the commands that the benchmarks compare."""
 
 import contextlib
+import json
 import os
+import shutil
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import psutil
 
 HERE = Path(__file__).parent
-CORES = 2
+CORES, ROUNDS = 2, 3
 BOTH = "scca,multistart"
 
 
@@ -41,14 +45,24 @@ def measure(command: list[str | Path], **environment: str) -> Usage:
     return Usage(time.perf_counter() - began, peak / 1e6)
 
 
-def run_sccanet(folder: Path, out: Path, seed: int = 1, methods: str = "multistart") -> Usage:
-    """A whole run, from the table to the report, on all the genes of a benchmark folder."""
-    config = out.with_suffix(".yaml")
-    config.write_text(f"{{seed: {seed}, methods: [{methods}], filter: {{max_genes: null}}}}")
-    table, sheet = folder / "expression.tsv.gz", folder / "samples.tsv"
-    files: list[str | Path] = ["--expression", table, "--samples", sheet]
+def run_with(out: Path, settings: dict[str, object]) -> Usage:
+    """A whole run, from the table to the report. Each is in a new folder."""
+    shutil.rmtree(out, ignore_errors=True)
+    (config := out.with_suffix(".yaml")).write_text(json.dumps(settings, default=str))
     options: list[str | Path] = ["--config", config, "--out", out, "--cores", str(CORES)]
-    return measure([sys.executable, "-m", "sccanet", "run", *files, *options])
+    return measure([sys.executable, "-m", "sccanet", "run", *options])
+
+
+def run_sccanet(folder: Path, out: Path, methods: str = "multistart", **settings: object) -> Usage:
+    """On all the genes of a benchmark folder."""
+    files = {"expression": folder / "expression.tsv.gz", "samples": folder / "samples.tsv"}
+    return run_with(out, files | {"methods": methods, "filter": {"max_genes": None}} | settings)
+
+
+def medians(runs: Mapping[str, Callable[[], Usage]]) -> dict[str, Usage]:
+    """The runs take turns, so that a slow minute hits all alike."""
+    rounds = [[astuple(run()) for run in runs.values()] for _ in range(ROUNDS)]
+    return {name: Usage(*own) for name, own in zip(runs, np.median(rounds, axis=0), strict=True)}
 
 
 def run_wgcna(folder: Path, out: Path) -> Usage:

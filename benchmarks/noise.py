@@ -29,6 +29,7 @@ class Experiment:
     rng: np.random.Generator
     sheet: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
+    second_from: int = 0  # the first sample of a second data set, if there is one
 
     def __post_init__(self) -> None:
         self.values = self.draw(UNITS)
@@ -69,6 +70,11 @@ class Experiment:
         self.sheet["subject"] = np.tile(np.arange(UNITS), 3)
         self.sheet["score"] = np.tile(self.rng.normal(size=UNITS), 3)
 
+    def two_data_sets(self) -> None:
+        levels, spreads = self.rng.normal(5, 2, (2, self.genes, 1))
+        self.values = np.hstack([self.values, levels + 1.2**spreads * self.draw(UNITS + 15)])
+        self.second_from = UNITS
+
     def copied_probes(self) -> None:
         self.values[-24:] = np.tile(self.values[-8:], (3, 1)) + self.rng.normal(
             0, 0.02, (24, UNITS)
@@ -101,12 +107,15 @@ def analyse(design: str, method: str, genes: int, planted: bool, seed: int) -> A
     sheet = pd.DataFrame({"sample": table.columns} | experiment.sheet)
     with warnings.catch_warnings(action="ignore"):
         options = experiment.settings | {"methods": [method], "seed": seed}
+        if first := experiment.second_from:
+            tables = [table.iloc[:, :first], table.iloc[:, first:]]
+            return find_modules(tables, threads=CORES, **options)[method]
         return find_modules(table, sheet, threads=CORES, **options)[method]
 
 
 def measure_design(design: str, method: str, runs: int, genes: int = 800) -> dict[str, Any]:
-    summaries = (analyse(design, method, genes, False, seed).module_summary for seed in range(runs))
-    false = [(summary["q_value"] <= LEVEL).sum() for summary in summaries]
+    noise = [analyse(design, method, genes, False, seed) for seed in range(runs)]
+    false = [(own.module_summary["q_value"] <= LEVEL).sum() for own in noise]
     found = 0
     for seed in range(2):
         members = analyse(design, method, genes, True, seed).modules.query(f"q_value <= {LEVEL}")
@@ -114,6 +123,7 @@ def measure_design(design: str, method: str, runs: int, genes: int = 800) -> dic
         shares = origin.value_counts(normalize=True)
         found += len({module for _, module in shares[shares > 0.5].index if module < MODULES})
     counts = {"runs_with_false": np.count_nonzero(false), "false_modules": np.mean(false)}
+    counts["runs_with_programme"] = sum(own.programme_summary["supported"].any() for own in noise)
     return {"design": design, "method": method, **counts, "planted_found": found / 2 / MODULES}
 
 

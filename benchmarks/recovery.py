@@ -2,11 +2,12 @@
 
 A folder holds expression.tsv.gz, samples.tsv, truth.gmt.gz, and peers.tsv.gz with the columns
 peer, module and gene. With second.tsv.gz, it also gives the share of modules that are preserved.
+For single cells, counts.h5ad stands in for the table and the sheet.
 """
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -33,8 +34,9 @@ def _analysed(folder: Path, seed: int) -> dict[str, MethodTables]:
     files = {"expression": folder / "second.tsv.gz", "samples": folder / "second_samples.tsv"}
     second = {key: path for key, path in files.items() if path.exists()}
     with warnings.catch_warnings(action="ignore"):
-        own = (folder / "expression.tsv.gz", folder / "samples.tsv")
-        return find_modules(*own, seed=seed, preservation=second, threads=CORES).methods
+        cells, bulk = folder / "counts.h5ad", (folder / "expression.tsv.gz", folder / "samples.tsv")
+        table, sheet = (cells, None) if cells.exists() else bulk
+        return find_modules(table, sheet, seed=seed, preservation=second, threads=CORES).methods
 
 
 def _ours(methods: dict[str, MethodTables]) -> dict[str, pd.DataFrame]:
@@ -55,29 +57,37 @@ def _preserved(tables: MethodTables) -> Iterator[str]:
         yield f"{share:.2f} of the {'significant' if significant else 'other'} modules"
 
 
+def _groups(table: pd.DataFrame, genes: pd.Index) -> list[np.ndarray]:
+    return [
+        genes.get_indexer(own) for _, own in table.groupby(table.columns[0], sort=False)["gene"]
+    ]
+
+
+def scorer(folder: Path, genes: pd.Index) -> Callable[[pd.DataFrame], dict[str, float]]:
+    """For a table whose first column names the groups, best first."""
+    lines = read_text(folder / "truth.gmt.gz").splitlines()
+    known = [np.flatnonzero(genes.isin(line.split("\t")[2:])) for line in lines]
+    return lambda table: score_modules(_groups(table, genes), known, len(genes))
+
+
 def benchmark(folder: Path) -> dict[str, Any]:
     """Print every score, and return ours over the best peer's."""
     runs = [_analysed(folder, seed) for seed in SEEDS]
-    genes = pd.Index(runs[0]["multistart"].genes["gene"])
-    lines = read_text(folder / "truth.gmt.gz").splitlines()
-    known = [np.flatnonzero(genes.isin(line.split("\t")[2:])) for line in lines]
-
-    def groups(table: pd.DataFrame) -> list[np.ndarray]:
-        return [
-            genes.get_indexer(own) for _, own in table.groupby(table.columns[0], sort=False)["gene"]
-        ]
+    score = scorer(folder, genes := pd.Index(runs[0]["multistart"].genes["gene"]))
 
     def scored(tables: Any) -> pd.DataFrame:
-        return pd.DataFrame({n: score_modules(groups(t), known, len(genes)) for n, t in tables}).T
+        return pd.DataFrame({name: score(table) for name, table in tables}).T
 
     ours = pd.concat(scored(_ours(run).items()) for run in runs).groupby(level=0, sort=False).mean()
     peers = scored(read_tsv(folder / "peers.tsv.gz").set_index("peer").groupby("peer"))
     for kind in ("significant", "scca"):
-        ours.loc[kind, "seeds_share"] = pair_jaccard(*(groups(_ours(run)[kind]) for run in runs))
+        ours.loc[kind, "seeds_share"] = pair_jaccard(
+            *(_groups(_ours(run)[kind], genes) for run in runs)
+        )
     show(pd.concat([ours, peers]).rename_axis(folder.name).reset_index())
     if len(runs[0]["multistart"].preservation):
         print(f"The second data set preserves {' and '.join(_preserved(runs[0]['multistart']))}.\n")
-    ratios = {score: ours.loc[kind, score] / peers[score].max() for score, kind in COMPARED.items()}
+    ratios = {name: ours.loc[kind, name] / peers[name].max() for name, kind in COMPARED.items()}
     return {"folder": folder.name, **ratios, "best_recovered": peers["recovered"].idxmax()}
 
 

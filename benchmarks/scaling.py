@@ -6,12 +6,13 @@ expressed genes.
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from measure import BOTH, run_sccanet, run_wgcna, show
+from measure import BOTH, medians, run_sccanet, run_wgcna, show
 from sccanet.api import prepare_tables
 from sccanet.settings import resolve
 
@@ -54,10 +55,13 @@ def main(scratch: Path) -> None:
     run_sccanet(write_folder(scratch / "warm", *planted(200, 20)), scratch / "warm/out")
     if len(sys.argv) > 2:
         folder = write_folder(scratch / "real", *most_expressed(*sys.argv[1:3]))
-        usages = {
-            m: run_sccanet(folder, folder / m, methods=m) for m in ("multistart", "scca", BOTH)
-        }
-        usages["WGCNA"] = peer = run_wgcna(folder, folder / "wgcna.tsv")
+        usages = medians(
+            {
+                BOTH: partial(run_sccanet, folder, folder / "out", BOTH),
+                "WGCNA": partial(run_wgcna, folder, folder / "wgcna.tsv"),
+            }
+        )
+        peer = usages["WGCNA"]
         rows = [{"method": method, **vars(usage)} for method, usage in usages.items()]
         show(pd.DataFrame(rows).assign(of_wgcna_time=lambda t: t["seconds"] / peer.seconds))
         return

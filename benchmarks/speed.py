@@ -7,11 +7,12 @@ libopenblas0-pthread.
 import re
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from measure import BOTH, measure, run_sccanet, run_wgcna, show
+from measure import BOTH, measure, medians, run_sccanet, run_wgcna, show
 from sccanet.orchestration.fork_server import PRELOADED
 
 USED = re.compile(r"Used ([\d.]+) CPU seconds")
@@ -44,13 +45,14 @@ def main(folders: list[Path], scratch: Path) -> None:
     run_sccanet(folders[0], scratch / "warm", methods=BOTH)  # compiles the kernels, once a machine
     rows: list[dict[str, object]] = []
     for folder in folders:
-        both = run_sccanet(folder, scratch / folder.name, methods=BOTH).seconds
-        peer = run_wgcna(folder, scratch / "wgcna.tsv").seconds
-        alone = run_sccanet(folder, scratch / f"{folder.name} alone").seconds
-        ratios = {"both_ratio": both / peer, "multistart_ratio": alone / peer}
-        rows.append(
-            {"folder": folder.name, "both": both, "multistart": alone, "wgcna": peer} | ratios
-        )
+        ours, peer = medians(
+            {
+                "ours": partial(run_sccanet, folder, scratch / folder.name, BOTH),
+                "WGCNA": partial(run_wgcna, folder, scratch / "wgcna.tsv"),
+            }
+        ).values()
+        times = {"ours": ours.seconds, "wgcna": peer.seconds, "ratio": ours.seconds / peer.seconds}
+        rows.append({"folder": folder.name, **times})
     show(rows)
     show(breakdown(scratch / folders[0].name))
 
