@@ -44,7 +44,7 @@ input:
   subject: null  # the sheet's column that names individuals who gave several samples; or `no`
   infer_design: true  # false: only a `condition` column, or the two settings above, group samples
   worksheet: null  # of an xlsx file that has several
-  layer: null  # of an h5ad file; with none, X
+  layer: null  # of an h5ad file; with none, X, or for single cells the raw counts
   exclude_samples: []
   keep_failed: false  # a library under 1% of the median depth is left out unless this is true
   batch: []  # columns of the sample sheet to regress out, as categories
