@@ -1,6 +1,7 @@
 """From the counts of multi-start SCCA to ranked modules, and the programmes around them."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from scipy import sparse
@@ -58,16 +59,18 @@ def multistart_modules(
     data: Dataset, tables: WhitenedTables, counts: CoSelection, options: Settings, threads: int = 1
 ) -> RankedModules:
     """`options` are the settings under `clustering`."""
-    everything, networks = np.arange(len(data.genes)), _networks(counts.layer(range(FOLDS)))
+    everything = np.arange(len(data.genes))
+    networks = cache(lambda: _networks(counts.layer(range(FOLDS))))
 
     def cluster(table: int) -> tuple[list[np.ndarray], np.ndarray, list[np.ndarray]]:
-        own = _networks(counts.layer([FOLDS + table - 1])) if table else networks
+        own = _networks(counts.layer([FOLDS + table - 1])) if table else networks()
         groups, whole = _cluster(own, everything, tables, table, options)
         relations = find_relations(own[0], tables, table)
         groups = with_relations(groups, relations, tables, table)
         return [group for group in groups if len(group) >= options["min_size"]], whole, relations
 
-    clustered = list(run_each(cluster, range(len(tables)), threads, "Tables clustered"))
+    order = range(len(tables))[::-1]  # the data's networks are kept, so they are built last
+    clustered = list(run_each(cluster, order, threads, "Tables clustered"))[::-1]
     modules, whole, relations = clustered[0]
 
     def recluster(fold: int) -> list[np.ndarray]:
@@ -82,7 +85,7 @@ def multistart_modules(
         tables,
         data,
         stability(modules, reruns, len(data.genes)),
-        _reported_network(networks, modules),
+        _reported_network(networks(), modules),
         [] if modules else [NO_MODULES],
     )
     return replace(found, programmes=find_programmes(data, tables, found))

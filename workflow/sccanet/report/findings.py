@@ -1,11 +1,12 @@
 """What a run found, in words, and what to try when it found little."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from sccanet.describe.leaders import Leaders, chosen_groups, leaders, supported_programmes
-from sccanet.report.sentences import clauses
+from sccanet.report.sentences import Rows, clauses
 from sccanet.stats.comparison import DIFFERS
 from sccanet.stats.linear_tests import SIGNIFICANT
 from sccanet.stats.sample_traits import Samples
@@ -83,19 +84,25 @@ def _what(row: pd.Series) -> tuple[str, str]:
     ], f" ({row['overlap']:.0f} of its genes; adjusted p = {row['p_adjusted']:.0e})"
 
 
+def _by_group(table: pd.DataFrame) -> dict[str, Rows]:
+    rows = defaultdict(list)
+    for row in table.itertuples(index=False):
+        rows[row.group].append(row)
+    return rows
+
+
 def leads(groups: Leaders, samples: Samples, level: float = 1) -> list[Lead]:
     """Nearly every group differs between conditions and between subjects, so those come last."""
-    tests, contrasts = (dict(list(t.groupby("group"))) for t in (groups.traits, groups.contrasts))
+    tests, contrasts = _by_group(groups.traits), _by_group(groups.contrasts)
     pooled = not samples.cells and samples.conditions.duplicated().any()
     incidental, found = {samples.subject or "", *["condition"] * bool(pooled)}, []
     for name, row in groups.summary.iterrows():
-        own = (tests.get(name, groups.traits[:0]), contrasts.get(name, groups.contrasts[:0]))
+        own = (tests[name], contrasts[name])
         told = [
             c for c in clauses(*own, incidental) if "differs by condition" not in c[0] or not pooled
         ]
-        parts = [_peak(groups.eigengenes[name], bool(samples.cells))] * bool(
-            samples.cells or not told
-        )
+        peaks = samples.cells or not told
+        parts = [_peak(groups.eigengenes[name], bool(samples.cells))] if peaks else []
         where = "; ".join([*parts, *(text for text, _ in told)])
         test = (told[0][1].trait, told[0][1].within) if told else None
         found.append(Lead(name, int(row["size"]), *_what(row), where, row["q_value"] > level, test))

@@ -67,9 +67,12 @@ def write_tsv(path: Path | str, table: pd.DataFrame) -> None:
 
 
 def read_tsv(path: Path | str) -> pd.DataFrame:
+    """An empty cell is missing among numbers, and empty among text."""
     text = dict.fromkeys(TEXT_COLUMNS, str)
     try:
         table = pd.read_csv(path, sep="\t", dtype=text, keep_default_na=False, na_values=[""])
     except (OSError, ValueError) as error:
         raise damaged(path, error) from None
-    return table.fillna(dict.fromkeys(TEXT_COLUMNS, ""))
+    for name in table.columns.intersection(TEXT_COLUMNS):
+        table[name] = table[name].to_numpy(object, na_value="")
+    return table
