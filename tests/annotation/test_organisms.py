@@ -32,11 +32,13 @@ is_a: GO:0003700
 id: part_of
 """
 GENES = "#tax_id\tGeneID\n" + "".join(
-    f"9606\t{100 + i}\tSYM{i}\tTAG_{i}\tOLD{i}|SHARED\tEnsembl:ENSG{i:011}\t1\t-\tgene {i}\tprotein-coding\t-\n"
+    f"9606\t{100 + i}\tSYM{i}\tTAG_{i}\tOLD{i}|SHARED\tEnsembl:ENSG{i:011}"
+    f"\t1\t-\tgene {i}\tprotein-coding\t-\n"
     for i in range(60)
 )
 GAF = "!gaf-version: 2.2\n" + "".join(
-    f'UniProtKB\tP{i:05}\tSYM{i}\t{"NOT|" * (i == 6)}enables\tGO:0000981\tr\t{"IEP" if i == 7 else "IDA"}\t\tF\t5" end\t\n'
+    f"UniProtKB\tP{i:05}\tSYM{i}\t{'NOT|' * (i == 6)}enables\tGO:0000981\tr\t"
+    f'{"IEP" if i == 7 else "IDA"}\t\tF\t5" end\t\n'
     for i in range(8)
 )
 FILES = dict(

@@ -21,15 +21,24 @@ LAYOUTS = {
     "topgo": ("", "{g}\t{t}, GO:0000009"),
     "term2gene": ("term,gene", "{t},{g}"),
     "biomart": ("Gene stable ID,GO term,name,code", '{g},{t},"{n}",IEA\n{g},,,'),
-    "gene2go": ("#tax_id\tGeneID\tGO_ID\tEvidence\tQualifier\tGO_term", "9\t{g}\t{t}\tIEA\tenables\t{n}\n9\tg0059\t{t}\tIDA\tNOT enables\t{n}"),
+    "gene2go": (
+        "#tax_id\tGeneID\tGO_ID\tEvidence\tQualifier\tGO_term",
+        "9\t{g}\t{t}\tIEA\tenables\t{n}\n9\tg0059\t{t}\tIDA\tNOT enables\t{n}",
+    ),
     "plaza": ("# a\n#gene_id\tspecies\tgo\tevidence", "{g}\txyz\t{t}\tIEA\ng0058\txyz\t{t}\tIEP"),
-    "phytozome": ("#pacId\tlocus\ttranscript\tpeptide\tGO", "{i}\t{g}\t{g}.1\t{g}.1.p\tGO:{t} GO:0000009"),
-    "mapman": ("BINCODE\tNAME\tIDENTIFIER\tTYPE\n'35'\t'none'\t'G0050'\tT", "'{k}.1'\t'{n}.part'\t'{g}.1'\tT"),
+    "phytozome": (
+        "#pacId\tlocus\ttranscript\tpeptide\tGO",
+        "{i}\t{g}\t{g}.1\t{g}.1.p\tGO:{t} GO:0000009",
+    ),
+    "mapman": (
+        "BINCODE\tNAME\tIDENTIFIER\tTYPE\n'35'\t'none'\t'G0050'\tT",
+        "'{k}.1'\t'{n}.part'\t'{g}.1'\tT",
+    ),
     "classes": ("", "{g}\t{n}"),
     "pathways": ("gene\tchromosome\tKEGG", "{g}\tchr{c}\tmap{k};map77"),
     "lists": ("", "{n}\t{m}"),
     "gmt": ("", "{g}\tna\t{w}"),
-}  # fmt: skip
+}
 
 
 def referenced(**settings):
@@ -89,11 +98,17 @@ def test_a_table_of_other_genes_is_not_taken_for_gmt(tmp_path):
         ("Gene stable ID,Gene description,Associated Gene Name", "{g},an enzyme [Source:X],Sy{i}"),
         ("Entry\tGene Names\tProtein names\tlocus_tag", "Q{i}\tSy{i} old{i}\tan enzyme\t{g}"),
         ("", "{g}\tSy{i}\tan enzyme{s}"),
-        ("#!genome", '1\tx\tgene\t1\t9\t.\t+\t.\tgene_id "{g}"; gene_name "Sy{i}"; description "an enzyme";'),
-        ("##gff-version 3", "1\tx\tgene\t1\t9\t.\t+\t.\tID=gene:{g};Name=Sy{i};description=an%20enzyme"),
+        (
+            "#!genome",
+            '1\tx\tgene\t1\t9\t.\t+\t.\tgene_id "{g}"; gene_name "Sy{i}"; description "an enzyme";',
+        ),
+        (
+            "##gff-version 3",
+            "1\tx\tgene\t1\t9\t.\t+\t.\tID=gene:{g};Name=Sy{i};description=an%20enzyme",
+        ),
     ],
     ids=["biomart", "uniprot", "bare", "gtf", "gff3"],
-)  # fmt: skip
+)
 def test_annotation_by_content(tmp_path, header, line):
     lines = [line.format(g=gene, i=i, s=f" {i}") for i, gene in enumerate(TABLE.index)]
     (tmp_path / "a").write_text("\n".join([header, *lines]).lstrip())

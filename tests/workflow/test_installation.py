@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 from helpers import ROOT, best_jaccard, execute, groups_of, planted, sccanet, write_inputs
-from sccanet import load_results
+from sccanet import load_results, score_samples
 from sccanet.model.dataset import Dataset, References
 from sccanet.model.ranked_modules import RankedModules
 from sccanet.model.whitened_tables import TablesByMethod
@@ -164,8 +164,16 @@ def test_a_folder_of_format_1_can_be_run_again(tmp_path):
     assert len(tables.programmes)
 
 
-def test_a_result_folder_and_weights_of_format_2_open():
-    out = STORED.with_name("format_2") / "out"
+def test_a_folder_of_format_3_scores_samples():
+    folder = STORED.with_name("format_3")
+    scores = score_samples(folder / "out", folder / "expression.tsv").set_index("sample")
+    stored = load_results(folder / "out")["multistart"].eigengenes.set_index("sample")
+    assert (scores["M1"] - stored["M1"]).abs().max() < 0.01
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_result_folder_and_weights_of_a_later_format_open(version):
+    out = STORED.with_name(f"format_{version}") / "out"
     results, work = load_results(out), out / "work"
     data, model = load(work / "data.npz", Dataset), load(work / "model.npz", TablesByMethod)
     counts = load(work / "multistart/fits/b0.npz", CoSelection)
