@@ -88,3 +88,13 @@ def test_scaled_values_are_refused():
     scaled = anndata.AnnData(BARE.X.toarray() - BARE.X.toarray().mean(axis=0), DATA.obs)
     with pytest.raises(SccanetError, match="scaled or integrated"):
         gate(scaled)
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_amplicons_are_no_barcodes(turned):
+    rng = np.random.default_rng(0)
+    names = ["".join(rng.choice(list("ACGT"), 250)) for _ in range(300)]
+    counts = rng.poisson(400, (300, 20)) * (rng.random((300, 20)) < 0.3)
+    table = pd.DataFrame(counts, names).add_prefix("soil")
+    sheet = pd.DataFrame({"sample": table.columns})
+    assert len(gate(table.T if turned else table, sheet).data.samples) == 20

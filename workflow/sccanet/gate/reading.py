@@ -68,7 +68,7 @@ def _grid_holds_cells(given: InputTables) -> str:
     grid, headers = given.grid, [cell for _, cells in given.sheet_rows[:2] for cell in cells]
     some = grid.numbers[:: len(grid.numbers) // 2000 + 1, 1 :: len(grid.header) // 200 + 1]
     rows = grid.text.get(0, [""])
-    names = rows if BARCODE.search(rows[0]) and len(rows[0]) < 60 else grid.header
+    names = rows if BARCODE.search(rows[0]) else grid.header
     if names is grid.header and len(rows) < FEWEST_FEATURES and not BARCODE.search(names[-1]):
         return ""
     return why_cells(names, headers, sparse.csr_array(np.nan_to_num(some).T), in_h5ad=False)

@@ -27,7 +27,7 @@ TIME = re.compile(
 )
 EVENT = re.compile(r"event|dea[dt]|died|vital|censor|fustat|(os|fs|surv.*|^).?status", re.I)
 SHAPES, FOLLOWS, BEYOND_CHANCE = 0.1, 0.25, 1e-3  # two shares of variance, and a p-value
-JUDGED_GENES, MOST_LEVELS = 1000, 12
+JUDGED_GENES, MOST_LEVELS, MOST_TOLD = 1000, 12, 4
 
 
 def _column(traits: pd.DataFrame, name: str, key: str) -> str:
@@ -104,8 +104,8 @@ def _point_to_survival(traits: pd.DataFrame, remarks: Remarks) -> None:
 
 
 def _warn_of_confounding(samples: Samples, data: Dataset, plan: Plan, remarks: Remarks) -> None:
-    """Of traits that follow a factor which shapes much of the expression."""
-    traits, z = samples.traits.loc[data.samples], None
+    """Of traits that follow a factor which shapes much of the expression, the largest first."""
+    traits, z, found = samples.traits.loc[data.samples], None, []
     for name, factor in traits.items():
         few = has_few_values(factor) and factor.nunique() <= MOST_LEVELS
         if not few or name in ("condition", samples.subject):
@@ -129,11 +129,16 @@ def _warn_of_confounding(samples: Samples, data: Dataset, plan: Plan, remarks: R
             if share > FOLLOWS and (freedom := test.freedom + test.terms.shape[1] - rank) > 0:
                 p = fdtrc(rank, freedom, share / rank / (1 - share) * freedom)
                 followers += [test.trait] * bool(p < BEYOND_CHANCE)
-        if followers:
+        found.append((shape, str(name), followers))
+    told: list[str] = []
+    for shape, name, followers in sorted(found, reverse=True):
+        if (new := [own for own in dict.fromkeys(followers) if own not in told]) and len(
+            told
+        ) < MOST_TOLD:
+            told += new
             remarks.warnings.append(
-                f"{listed(dict.fromkeys(followers))} follows {name!r}, which explains {shape:.0%} "
-                f"of the expression, so the two are confounded. To test it given {name!r}, set "
-                f"traits.adjust (--adjust)."
+                f"{listed(new)} follows {name!r}, which explains {shape:.0%} of the expression, so "
+                f"the two are confounded. To test it given {name!r}, set traits.adjust (--adjust)."
             )
 
 

@@ -14,7 +14,7 @@ from sccanet.inputs.cell_files import JUDGED_CELLS, CellMatrix, Reader, chosen_m
 from sccanet.inputs.table import column_key
 from sccanet.remarks import Remarks
 
-BARCODE = re.compile("[ACGT]{12}")
+BARCODE = re.compile("(?<![ACGT])[ACGT]{12,40}(?![ACGT])")  # a longer run is an amplicon
 CELL_HEADERS = re.compile(
     r"origident|ncountrna|nfeaturerna|seuratclusters|leiden|louvain|percentmt|pctcountsmt|ngenesbycounts"
 )
