@@ -12,7 +12,16 @@ import venv
 import pytest
 import yaml
 
-from helpers import ROOT, best_jaccard, execute, groups_of, planted, sccanet, write_inputs
+from helpers import (
+    ROOT,
+    best_jaccard,
+    execute,
+    groups_of,
+    planted,
+    sccanet,
+    snakemake,
+    write_inputs,
+)
 from sccanet import load_results, score_samples
 from sccanet.model.dataset import Dataset, References
 from sccanet.model.ranked_modules import RankedModules
@@ -156,12 +165,20 @@ def test_a_config_a_result_folder_and_weights_of_format_1_open():
     assert load(work / "references.npz", References).gene_sets.members.nnz
 
 
-def test_a_folder_of_format_1_can_be_run_again(tmp_path):
-    shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_earlier_folder_can_be_run_again(tmp_path, version):
+    shutil.copytree(STORED.with_name(f"format_{version}"), tmp_path, dirs_exist_ok=True)
     sccanet("run", "--config", "config.yaml", "--out", "out", cwd=tmp_path)
     tables = load_results(tmp_path / "out")["multistart"]
     assert groups_of(tables.modules)[0] >= {"g0000", "g0001", "g0002"}
     assert len(tables.programmes)
+
+
+def test_a_copied_folder_follows_a_corrected_sheet(tmp_path):
+    shutil.copytree(STORED.with_name("format_3"), tmp_path, dirs_exist_ok=True)
+    (sheet := tmp_path / "samples.tsv").write_text(sheet.read_text().replace("dose", "level"))
+    snakemake("--cores", 2, "--configfile", "config.yaml", cwd=tmp_path)
+    assert set(load_results(tmp_path / "out")["multistart"].traits["trait"]) == {"level"}
 
 
 def test_a_folder_of_format_3_scores_samples():

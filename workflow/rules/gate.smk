@@ -4,7 +4,7 @@
 rule prepare:
     """Read, check, normalise and filter the expression table."""
     input:
-        JOBS.user_files(DATA_FILES, ancient),
+        JOBS.user_files(DATA_FILES, "gate.json", ancient),
         catalogue=JOBS.translator,
     output:
         **work(data="data.npz", rows="rows.npz", gate="gate.json"),
@@ -32,7 +32,7 @@ rule prepare:
 rule match_references:
     """Check the questions about traits. Match the gene sets, the seeds and the second data set."""
     input:
-        JOBS.user_files(REFERENCE_FILES, ancient),
+        JOBS.user_files(REFERENCE_FILES, "references.json", ancient),
         **work(data="data.npz", rows="rows.npz", gate="gate.json"),
         catalogue=JOBS.catalogue,
     output:

@@ -14,7 +14,7 @@ from sccanet.orchestration import costs, grain, runs
 from sccanet.project import code_hash
 from sccanet.settings import Settings, as_in_paper, as_list, named_files, stage_grids, subset
 from sccanet.storage.atomic import read_json
-from sccanet.storage.provenance import sha256
+from sccanet.storage.provenance import changed_since, sha256
 
 STAGE = "{run}work/scca/stage{stage}/"
 EXPORTS = ["tables.xlsx", "modules.gmt", "programmes.gmt", "network.graphml"]
@@ -64,12 +64,21 @@ class Jobs:
             "runtime": lambda wildcards, attempt: cost(wildcards.run).runtime(attempt),
         }
 
-    def user_files(self, keys: tuple[str, ...], undated: Callable[[str], Any]) -> Lookup:
-        """A user's file counts by its content, so Snakemake is told to ignore its date."""
-        return lambda wildcards: [
-            path if runs.is_made_by_a_rule(path, wildcards.run) else undated(path)
-            for path in runs.tracked_files(self.runs[wildcards.run], keys)
-        ]
+    def user_files(self, keys: tuple[str, ...], record: str, undated: Lookup) -> Lookup:
+        """A file whose content is as in `record` is not new, whatever its date.
+
+        The others keep theirs, which is all that Snakemake has where it lost its own notes.
+        """
+
+        def files(wildcards: Any) -> list[Any]:
+            run, own = wildcards.run, self.runs[wildcards.run]
+            changed = changed_since(Path(f"{run}work", record), own, keys)
+            return [
+                path if changed or runs.is_made_by_a_rule(path, run) else undated(path)
+                for path in runs.tracked_files(own, keys)
+            ]
+
+        return files
 
     def contents(self, keys: tuple[str, ...]) -> Lookup:
         return lambda wildcards: [
@@ -165,4 +174,4 @@ class Jobs:
 
     def everything(self, run: str) -> list[str]:
         own = ("{run}{method}/tables.xlsx", "{run}{method}/figures/heatmap.png")
-        return [f"{run}report.html", *self._for_methods(run, own)]
+        return [f"{run}report.html", f"{run}scoring.npz", *self._for_methods(run, own)]

@@ -7,11 +7,9 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from sccanet.errors import SccanetError
 from sccanet.orchestration.jobs import FIGURES, METHOD_FILES, OCCASIONAL_FIGURES, OCCASIONAL_FILES
 from sccanet.settings import DATA_FILES, METHODS, REFERENCE_FILES, Settings
-from sccanet.storage.atomic import read_json
-from sccanet.storage.provenance import checksums
+from sccanet.storage.provenance import changed_since
 
 EARLIER = "earlier"
 FORMATS = ("png", "pdf", "svg")
@@ -29,15 +27,6 @@ def _files_of(methods: Collection[str]) -> Iterator[str]:
         yield from (f"{method}/{name}" for name in (*METHOD_FILES, *OCCASIONAL_FILES, *figures))
 
 
-def _changed(record: Path, settings: Settings, keys: tuple[str, ...]) -> bool:
-    """Whether a file has other content than the record says. Rules may yet make the absent."""
-    with suppress(OSError, SccanetError, KeyError):
-        then = read_json(record)["inputs"]
-        now = checksums(settings, keys)
-        return any(key in then and then[key]["sha256"] != now[key]["sha256"] for key in now)
-    return False
-
-
 def _remove_empty(folder: Path) -> None:
     for name in (*(f"{method}/figures" for method in METHODS), *METHODS):
         with suppress(OSError):
@@ -50,9 +39,9 @@ def set_aside_outdated(folder: Path, settings: Settings, wanted: Collection[str]
     formats = {"png", *settings["figures"]["formats"]}
     outdated = [*_files_of(set(METHODS) - {*settings["methods"], *wanted})]
     outdated += [name for name in everything if name[-3:] in set(FORMATS) - formats]
-    if _changed(folder / "work/gate.json", settings, DATA_FILES):
+    if changed_since(folder / "work/gate.json", settings, DATA_FILES):
         outdated = everything
-    elif _changed(folder / "work/references.json", settings, REFERENCE_FILES):
+    elif changed_since(folder / "work/references.json", settings, REFERENCE_FILES):
         searches = ("penalties", "entropy")  # these do not depend on the references
         outdated += [*SUMMARIES, *(n for n in _files_of(METHODS) if Path(n).stem not in searches)]
         (folder / "work/references.json").unlink()

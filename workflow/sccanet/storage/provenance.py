@@ -4,12 +4,15 @@ import hashlib
 import platform
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from sccanet import __version__
+from sccanet.errors import SccanetError
 from sccanet.settings import Settings, named_files
+from sccanet.storage.atomic import read_json
 
 PACKAGES = ("snakemake", "numpy", "scipy", "pandas", "numba")
 READS = re.compile(r"\.(bam|bai|sam|cram|f(ast)?q(\.gz)?)$", re.IGNORECASE)
@@ -42,6 +45,15 @@ def sha256(path: Path | str) -> str:
 def checksums(settings: Settings, keys: Iterable[str]) -> dict[str, dict[str, str]]:
     paths = named_files(settings, keys).items()
     return {key: {"path": p, "sha256": sha256(p)} for key, p in paths if Path(p).exists()}
+
+
+def changed_since(record: Path, settings: Settings, keys: Iterable[str]) -> bool:
+    """Whether a file has other content than the record says. Rules may yet make the absent."""
+    with suppress(OSError, SccanetError, KeyError):
+        then = read_json(record)["inputs"]
+        now = checksums(settings, keys)
+        return any(key in then and then[key]["sha256"] != now[key]["sha256"] for key in now)
+    return False
 
 
 def run_record(
