@@ -35,6 +35,12 @@ def test_a_finding_says_which_way_and_against_what(effect, parts):
     assert ("depends" in where) == ("most in" in parts)
 
 
-def test_noise_seldom_has_a_programme_that_counts():
-    runs = (find_modules(*planted((), seed=seed)[:2], methods=["multistart"]) for seed in range(10))
-    assert sum(run["multistart"].programme_summary["supported"].any() for run in runs) <= 1
+@pytest.mark.parametrize("oddness", [0, 8])
+def test_noise_seldom_has_a_programme_that_counts(oddness):
+    counted = 0
+    for seed in range(10):
+        table, sheet, _ = planted((), genes=400, replicates=1, seed=seed)
+        table.iloc[:100, 3] += np.random.default_rng(seed).normal(0, oddness, 100)
+        tables = find_modules(table, sheet, methods=["multistart"])["multistart"]
+        counted += tables.programme_summary["supported"].any()
+    assert counted <= 1

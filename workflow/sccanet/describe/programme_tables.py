@@ -59,7 +59,7 @@ def _support(
         return f"{text}, and larger than any in the null tables", True
     if held and found.q_value[int(held[0][1:]) - 1] <= level:
         return f"{text}, which holds the significant module {held[0]}", True
-    return f"{text}, but no larger than those of the null tables", False
+    return f"{text}, which chance or one odd sample could make", False
 
 
 def programme_summary(

@@ -25,6 +25,7 @@ MOST_RESPONSES, RESPONSE_LEVEL, SAME_RESPONSE = 6, 0.75, 0.7  # the last two are
 RESPONSE_SHARE, RESPONSE_GENES = 0.02, 20  # the least of the total variance, and of genes
 RESPONSE_STARTS = 500
 NULL_MARGIN = 1.25  # a response is beyond chance if it is this much larger than any null table's
+ONE_SAMPLE = 0.5  # unless one sample holds this share of it
 
 
 def _responses(z: np.ndarray, variance: np.ndarray, units: int) -> Iterator[np.ndarray]:
@@ -119,4 +120,7 @@ def find_programmes(data: Dataset, tables: WhitenedTables, found: RankedModules)
     )
     chance = max((len(genes) for own in nulls for genes in _responses(own, *search)), default=0)
     beyond = responses > NULL_MARGIN * max(chance, RESPONSE_GENES) + 3 * chance**0.5
+    if data.cells is None:
+        centres = (unit_rows(z[genes].mean(axis=0)) for genes in groups[: len(responses)])
+        beyond &= np.array([np.square(own).max() < ONE_SAMPLE for own in centres], bool)
     return Programmes(membership(groups, len(data.genes)), np.array(grown_from, int), beyond)
