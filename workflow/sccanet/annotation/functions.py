@@ -32,9 +32,14 @@ def row_index(rows: Rows) -> GeneIndex:
     return GeneIndex(rows.genes.tolist(), rows.loci.tolist(), symbols=rows.symbols.tolist())
 
 
+def _texts_of(packed: np.ndarray, genes: np.ndarray) -> np.ndarray:
+    """A catalogue's symbols or descriptions. The gene −1 has none."""
+    return np.array([*unpacked(packed), ""], object)[genes]
+
+
 def catalogued_symbols(catalogue: Catalogue, *columns: list[str]) -> np.ndarray:
     """The organism's symbols, by which tables with different kinds of id can meet."""
-    return np.array([*unpacked(catalogue.symbols), ""], object)[catalogue.genes_of(*columns)[0]]
+    return _texts_of(catalogue.symbols, catalogue.genes_of(*columns)[0])
 
 
 def with_symbols(rows: Rows, catalogue: Catalogue | None) -> Rows:
@@ -47,9 +52,10 @@ def _organisms_genes(rows: Rows, catalogue: Catalogue, name: str, remarks: Remar
     genes, kinds = catalogue.genes_of(ids, rows.loci.tolist(), rows.symbols.tolist())
     organism, known = organism_named(name), (genes >= 0)[analysed]
     line = f"{organism.latin} matched {known.sum():,} of {len(known):,} genes"
-    better = shown_by_ids(ids) or likely_by_symbols(ids)
+    shown = shown_by_ids(ids)
+    better = shown or likely_by_symbols(ids)
     surely = np.mean((genes >= 0) & (kinds < OTHER_CASE), where=analysed) >= FEW_MATCHED
-    if better not in (None, organism) and better and (not surely or shown_by_ids(ids)):
+    if better and better != organism and (not surely or shown):
         remarks.warnings.append(
             f"FEW IDS FIT THE ORGANISM. {line}, and ids such as {ids[len(ids) // 2]!r} look like "
             f"those of {better.name}. Try --organism {better.name!r}."
@@ -150,10 +156,7 @@ def names_and_sets(
             catalogue.ontology,
         )
         parts.append(_organisms_terms(catalogue, genes, settings["enrichment"]["exclude_evidence"]))
-        texts = (
-            np.array([*unpacked(own), ""], object)[genes]
-            for own in (catalogue.symbols, catalogue.descriptions)
-        )
+        texts = (_texts_of(own, genes) for own in (catalogue.symbols, catalogue.descriptions))
         rows = rows.filled_in(*texts)
     elif not paths:
         _suggest_organism(rows, remarks)

@@ -108,8 +108,8 @@ def experiment_axis(samples: Samples, tests: pd.DataFrame) -> Axis:
         groups[[n for n in steady if not (n == "condition" and replicated)]].first().reindex(names)
     )
     traits = traits.astype(object).where(traits.notna(), None)
+    x, blank = np.linspace(0, 1, len(names)), [""] * len(names)
     if samples.cells:  # the conditions are cell types, or else samples
-        x, blank = np.linspace(0, 1, len(names)), [""] * len(names)
         traits = traits.drop(columns=[CELL_TYPE] * bool(replicated), errors="ignore")
         return Axis(
             "conditions",
@@ -122,7 +122,6 @@ def experiment_axis(samples: Samples, tests: pd.DataFrame) -> Axis:
         )
     if axis := _time_axis(traits):
         return axis
-    x, blank = np.linspace(0, 1, len(names)), [""] * len(names)
     usable = [n for n in traits_by_strength(tests, traits.columns) if n in set(tests["trait"])]
     if replicated or (len(names) <= MOST_NAMED and not usable):
         return Axis("conditions", "Conditions", names, x, blank, names, traits)

@@ -20,6 +20,8 @@ from sccanet.remarks import Remarks
 from sccanet.settings import Settings
 from sccanet.stats.sample_traits import Samples
 
+SHEETS_CONDITION = "condition in the sheet"  # its column, where our conditions take that name
+
 
 @dataclass(frozen=True)
 class Arranged:
@@ -44,7 +46,7 @@ def described(traits: pd.DataFrame, grouped: Grouped, options: Settings) -> Samp
     same = [n for n in traits if grouped.columns == [n] and n.casefold() == "condition"]
     traits = traits.drop(columns=same)
     if shared(grouped.conditions):
-        traits = traits.rename(columns={"condition": "condition in the sheet"})
+        traits = traits.rename(columns={"condition": SHEETS_CONDITION})
         traits.insert(0, "condition", conditions)
     if grouped.subject and (named := occasions(traits[grouped.subject])) is not None:
         known = [pd.factorize(column)[0] for _, column in traits.items()]

@@ -13,7 +13,7 @@ from sccanet.annotation.catalogue import Catalogue
 from sccanet.annotation.functions import catalogued_symbols
 from sccanet.annotation.gene_index import GeneIndex
 from sccanet.errors import SccanetError, listed
-from sccanet.gate.design.arranging import Arranged
+from sccanet.gate.design.arranging import SHEETS_CONDITION, Arranged
 from sccanet.gate.design.sheet_columns import sheet_columns
 from sccanet.gate.layout.sample_names import without_shared_ending
 from sccanet.gate.values.measuring import FEWEST_GENES
@@ -91,7 +91,7 @@ def _joined_samples(
         if own.duplicated().any():
             traits["condition"] = own
         elif "condition" in traits and any(c.duplicated().any() for c in conditions):
-            traits = traits.rename(columns={"condition": "condition in the sheet"})
+            traits = traits.rename(columns={"condition": SHEETS_CONDITION})
         traits = traits.rename(columns=lambda c: spelling.setdefault(column_key(c) or c, c))
         tables.append(traits.loc[:, ~traits.columns.duplicated()].assign(**{DATA_SET: name}))
     traits = pd.concat(tables).astype(object)
@@ -150,8 +150,8 @@ def with_groups(arranged: Arranged, column: str | None) -> Arranged:
     traits = arranged.samples.traits
     if arranged.cells is not None or not (column or len(arranged.design.data_set_of)):
         return arranged
-    if column and column.casefold() == "condition" and "condition in the sheet" in traits:
-        column = "condition in the sheet"
+    if column and column.casefold() == "condition" and SHEETS_CONDITION in traits:
+        column = SHEETS_CONDITION
     (name,) = sheet_columns(traits, [column or DATA_SET], "compare.by")
     groups = traits[name].unique()
     if len(groups) < 2:

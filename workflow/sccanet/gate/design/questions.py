@@ -13,7 +13,7 @@ from sccanet.model.dataset import Dataset
 from sccanet.model.whitening import standardised
 from sccanet.remarks import Remarks
 from sccanet.settings import Settings
-from sccanet.stats.linear_tests import residuals
+from sccanet.stats.linear_tests import Test, residuals
 from sccanet.stats.sample_traits import Questions, Samples
 from sccanet.stats.trait_columns import as_numbers, effects, has_few_values
 from sccanet.stats.trait_plans import Plan
@@ -103,38 +103,34 @@ def _point_to_survival(traits: pd.DataFrame, remarks: Remarks) -> None:
         )
 
 
+def _follows(test: Test, factor: np.ndarray) -> bool:
+    """Whether a factor's terms explain much of a test's trait, beyond what it is adjusted for."""
+    left = residuals(test.units.of(factor[test.units.rows]), test.nuisance)
+    axes, sizes, _ = np.linalg.svd(left, full_matrices=False)
+    rank, axes, width = (sizes > 1e-7).sum(), axes[:, sizes > 1e-7], test.terms.shape[1]
+    share = min(np.square(axes.T @ test.terms).sum() / max(min(rank, width), 1), 1 - 1e-9)
+    if share > FOLLOWS and (freedom := test.freedom + width - rank) > 0:
+        return fdtrc(rank, freedom, share / rank / (1 - share) * freedom) < BEYOND_CHANCE
+    return False
+
+
 def _warn_of_confounding(samples: Samples, data: Dataset, plan: Plan, remarks: Remarks) -> None:
     """Of traits that follow a factor which shapes much of the expression, the largest first."""
-    traits, z, found = samples.traits.loc[data.samples], None, []
-    for name, factor in traits.items():
-        few = has_few_values(factor) and factor.nunique() <= MOST_LEVELS
-        if not few or name in ("condition", samples.subject):
+    z = standardised(data.values[:: len(data.genes) // JUDGED_GENES + 1])
+    incidental, found = ("condition", samples.subject), []
+    tests = [t for t in plan.tests if not (t.trait in incidental or ":" in t.trait or t.note)]
+    for name, factor in samples.traits.loc[data.samples].items():
+        if name in incidental or not has_few_values(factor) or factor.nunique() > MOST_LEVELS:
             continue
-        z = standardised(data.values[:: len(data.genes) // JUDGED_GENES + 1]) if z is None else z
         terms = effects(factor.fillna(""), categorical=True)
         chance = terms.shape[1] / (len(terms) - 1)
-        if (shape := np.square(z @ terms).sum(axis=1).mean() - chance) < SHAPES:
-            continue
-        followers = []
-        for test in plan.tests:
-            if test.trait in (name, "condition", samples.subject) or ":" in test.trait or test.note:
-                continue
-            left = residuals(test.units.of(terms[test.units.rows]), test.nuisance)
-            axes, sizes, _ = np.linalg.svd(left, full_matrices=False)
-            rank, axes = (sizes > 1e-7).sum(), axes[:, sizes > 1e-7]
-            share = min(
-                np.square(axes.T @ test.terms).sum() / max(min(rank, test.terms.shape[1]), 1),
-                1 - 1e-9,
-            )
-            if share > FOLLOWS and (freedom := test.freedom + test.terms.shape[1] - rank) > 0:
-                p = fdtrc(rank, freedom, share / rank / (1 - share) * freedom)
-                followers += [test.trait] * bool(p < BEYOND_CHANCE)
-        found.append((shape, str(name), followers))
+        if (shape := np.square(z @ terms).sum(axis=1).mean() - chance) >= SHAPES:
+            followers = [t.trait for t in tests if t.trait != name and _follows(t, terms)]
+            found.append((shape, str(name), followers))
     told: list[str] = []
     for shape, name, followers in sorted(found, reverse=True):
-        if (new := [own for own in dict.fromkeys(followers) if own not in told]) and len(
-            told
-        ) < MOST_TOLD:
+        new = [own for own in dict.fromkeys(followers) if own not in told]
+        if new and len(told) < MOST_TOLD:
             told += new
             remarks.warnings.append(
                 f"{listed(new)} follows {name!r}, which explains {shape:.0%} of the expression, so "
